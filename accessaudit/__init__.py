@@ -1,0 +1,1 @@
+"""The web project: settings, the command line, and thin views over `cases`."""

@@ -1,0 +1,1 @@
+"""The Django app: stored facts and the workflows that append to them."""

@@ -1,0 +1,1 @@
+"""Call records and other files that carry usage."""

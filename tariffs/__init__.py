@@ -1,0 +1,1 @@
+"""Tariffs as data, and the arithmetic they call for. Plain Python: no Django, no clock."""
