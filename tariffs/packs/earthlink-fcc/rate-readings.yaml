@@ -62,3 +62,20 @@ florida_gte_common_line:
   text: Frontier's Florida territory takes the common line rate listed for Verizon's former GTE
     exchanges in Florida.
   reason: This page dates from 2012; the later 8.4.1(J) lists the same exchanges under Frontier.
+att_end_office_steps:
+  clause: 8.4.1(A)
+  text: In AT&T territory, originating minutes that are not toll-free take the toll-free local
+    switching and trunk port figures from 2022-08-02 and pay zero from 2023-07-01, as printed.
+  reason: Every other territory keeps these two rates level, so the figures look like a column
+    slip. But they have dated lines of their own and are marked as reductions, so they stand.
+trunk_port_tandem:
+  clause: 5.2.3(C)(1)(a)
+  text: The shared trunk port is charged only on minutes routed through a tandem.
+  reason: The clause does not say which minutes pay it. The tables call the port common or shared,
+    and a directly trunked customer does not use the shared trunks that end on it.
+mileage_meet_point:
+  clause: 5.2.3(C)(2)(b)
+  text: Where transport is jointly provided, the billing percentage multiplies the per-mile rate
+    and no other.
+  reason: The tariff defines meet point billing as a proportional split but names no rate elements.
+    The route's miles are what the carriers share.
