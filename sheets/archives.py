@@ -94,14 +94,18 @@ def is_packed(stream: IO[bytes]) -> bool:
     return head.startswith(GZIP) or (head in ZIP_MAGIC and not is_workbook(stream))
 
 
-def unpack(stream: IO[bytes], target: IO[bytes], limits: Limits) -> None:
-    """Copy the content of a packed file to `target`, stopping at the limit."""
+def unpack(stream: IO[bytes], target: IO[bytes], limits: Limits, *, whole: bool = True) -> None:
+    """Copy the content of a packed file to `target`: all of it, or enough for a preview."""
     with damage_reported(), _open_content(stream, limits) as content:
         size = 0
         while chunk := content.read(MB):
             size += len(chunk)
             limits.check_unpacked(size)
             target.write(chunk)
+            # A workbook inside is itself a zip, which cannot be read in part.
+            whole = whole or chunk.startswith(ZIP_MAGIC)
+            if not whole:
+                break
     if is_packed(target):
         raise SheetError("The archive holds another archive. Unpack it and send the table itself.")
 

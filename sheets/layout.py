@@ -114,10 +114,9 @@ def first_records(text: str, separator: str) -> list[Record]:
 def split_records(text: str, separator: str, *, strict: bool = True) -> Iterator[Record]:
     """Each row that is not empty, with trimmed cells."""
     if strict:
+        ends = re.escape(separator) + r"\r\n"
         # Space after a closing quote is harmless, yet the csv module would stop at it.
-        text = re.sub(
-            rf'(?<=[^"{re.escape(separator)}\s]") +(?=[{re.escape(separator)}\r\n])', "", text
-        )
+        text = re.sub(rf'(?<=[^"{ends}\s]") +(?=[{ends}])', "", text)
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict
     )

@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 
 class Row:
-    """One row of data. Its getters give None for a blank cell and raise SheetError for a bad one."""
+    """One row of data. Getters give None for a blank cell and raise SheetError for a bad one."""
 
     def __init__(self, line: int, cells: dict[str, str], conventions: Conventions) -> None:
         self.line = line
@@ -56,9 +56,13 @@ class Row:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table's rows. Show `warnings` after reading the values, which can add to them."""
+    """A table's rows, the title rows above it, and which of the wanted columns it has.
+
+    Show `warnings` after reading the values, which can add to them.
+    """
 
     rows: list[Row]
+    titles: list[list[str]]
     columns: list[str]
     ignored_columns: list[str]
     warnings: list[str]
@@ -98,6 +102,7 @@ def read_sheet(data: bytes, filename: str, columns: Sequence[Column]) -> Sheet:
     conventions = Conventions(rows, separator, warnings)
     return Sheet(
         rows=[Row(line, cells, conventions) for line, cells in rows],
+        titles=[cells for line, cells in records if line < header[0]],
         columns=list(places),
         ignored_columns=[h for i, h in enumerate(headings) if h and i not in places.values()],
         warnings=warnings,

@@ -29,7 +29,8 @@ _PERIODS = (
 )
 _NUMBERS = {
     mark: re.compile(
-        rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{mark}]\d*)?(?:e[-+]?\d\d?)?|[{mark}]\d+",
+        rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{mark}]\d*)?"
+        rf"(?:e[-+]?\d\d?)?|[{mark}]\d+",
         re.ASCII,
     )
     for mark, group in (".,", ",.")

@@ -1,0 +1,105 @@
+-- How each value of a call is cleaned. These run only on values that the quick casts in staging.py
+-- cannot read. `list_transform([value], lambda name: ...)[1]` names a value inside an expression.
+
+-- Without padding, and without the ="..." or apostrophe that keeps a spreadsheet from reformatting.
+CREATE MACRO bare(cell) AS
+    regexp_replace(coalesce(cell, ''), '^[\s\pZ''"=]+|[\s\pZ"]+$', '', 'g');
+
+CREATE MACRO reason(message, cell) AS replace(message, '{}', left(bare(cell), 60));
+
+-- A telephone number as an integer. Divided by 10^7 it gives the area code, or one of these:
+--   0  no number, or digits that are not one (an extension)
+--   1  digits lost to a spreadsheet's scientific notation
+--   1000 and up  a number outside the North American plan
+CREATE MACRO number_of_digits(digits) AS CASE
+    WHEN regexp_full_match(digits, '(\+?1|001|101\d{4}1?)?[2-9]\d{9}')
+        THEN right(digits, 10)::BIGINT
+    WHEN regexp_full_match(digits, '(\+|\+?011|00)[2-9]\d{6,14}')
+        THEN 10000000000 + regexp_replace(digits, '^\+?(011)?', '')::BIGINT
+    WHEN regexp_matches(digits, '[1-9]') AND digits <> '266696687'  -- "anonymous" on a keypad
+        THEN (hash(digits) % 10000000)::BIGINT
+    ELSE 0
+END;
+
+CREATE MACRO phone_number(cell) AS list_transform([bare(cell)], lambda t: CASE
+    WHEN regexp_full_match(t, '[-+(). \d]*') AND NOT regexp_full_match(t, '\d+\.0+')
+        THEN list_transform([regexp_replace(t, '[^+\d]', '', 'g')], lambda d: number_of_digits(d))[1]
+    WHEN regexp_full_match(t, '(?i)[2-9][.,]\d{9}e\+?0?9|1[.,][2-9]\d{9}e\+?10')
+        THEN right(regexp_replace(t, '(?i)[.,]|e.*', '', 'g'), 10)::BIGINT
+    WHEN regexp_full_match(t, '(?i)\d([.,]\d+)?e\+?\d\d?')
+        THEN 10000000 + (hash(t) % 10000000)::BIGINT
+    ELSE list_transform([regexp_replace(
+        -- "Name" <sip:+17065550101;npdi@host>, tel:..., 7065550101.0, ... x12
+        regexp_replace(t, '(?i)^.*<|(sips?|tel):|[@;>].*|[.,]0+$|\s*(x|ext\.?)\s*\d+$', '', 'g'),
+        '[-(). /\pZ\p{Pd}]', '', 'g')], lambda d: number_of_digits(d))[1]
+END)[1];
+
+-- Milliseconds from 185, 185.5, 1,200, 3:25, 00:03:25 or 3m 25s. `unit` is milliseconds to the unit.
+CREATE MACRO duration_ms(cell, unit, mark) AS list_transform([lower(bare(cell))], lambda t: CASE
+    WHEN regexp_full_match(t, '[-+]?(\d{1,15}([' || mark || ']\d*)?|[' || mark || ']\d+)')
+        THEN try_cast(replace(t, ',', '.')::DECIMAL(28, 9) * unit AS BIGINT)
+    WHEN regexp_full_match(t, '-?[1-9]\d{0,2}([^-\d:a-z' || mark || ']\d{3}){1,3}([' || mark || ']\d+)?')
+        THEN (replace(regexp_replace(t, '[^-\d' || mark || ']', '', 'g'), ',', '.')::DECIMAL(28, 9)
+            * unit)::BIGINT
+    WHEN regexp_full_match(t, '-?\d{1,6}(:[0-5]\d){1,2}([.,]\d+)?')
+        THEN list_transform([string_split(replace(ltrim(t, '-'), ',', '.'), ':')], lambda p:
+            (coalesce(p[-3]::BIGINT, 0) * 3600000 + p[-2]::BIGINT * 60000
+                + (p[-1]::DECIMAL(18, 3) * 1000)::BIGINT))[1] * if(t[1] = '-', -1, 1)
+    WHEN t <> '' AND regexp_full_match(t,
+            '(\d{1,6} ?h(rs?)? ?)?(\d{1,6} ?m(ins?)? ?)?(\d{1,9} ?s(ecs?)?)?')
+        THEN ('0' || regexp_extract(t, '(\d+) ?h', 1))::BIGINT * 3600000
+            + ('0' || regexp_extract(t, '(\d+) ?m', 1))::BIGINT * 60000
+            + ('0' || regexp_extract(t, '(\d+) ?s', 1))::BIGINT * 1000
+END)[1];
+
+CREATE MACRO plausible(stamp) AS stamp BETWEEN TIMESTAMP '1980-01-01' AND TIMESTAMP '2069-01-01';
+
+CREATE MACRO day_of(t, day_first) AS CASE
+    WHEN regexp_matches(t, '^\d{4}') THEN try_strptime(t, ['%Y %m %d', '%Y%m%d', '%Y %b %d'])
+    WHEN regexp_matches(t, '[A-Z]') THEN try_strptime(t,
+        ['%d %b %y', '%d %b %Y', '%d %B %Y', '%b %d %y', '%b %d %Y', '%B %d %Y'])
+    WHEN day_first THEN try_strptime(t, ['%d %m %y', '%d %m %Y'])
+    ELSE try_strptime(t, ['%m %d %y', '%m %d %Y'])
+END;
+
+CREATE MACRO offset_minutes(zone) AS CASE
+    WHEN zone[1] IN ('+', '-') THEN if(zone[1] = '-', -1, 1)
+        * (zone[2:3]::INT * 60 + if(len(zone) > 3, right(zone, 2)::INT, 0))
+    ELSE 60 * MAP {
+        'Z': 0, 'UTC': 0, 'GMT': 0, 'AST': -4, 'EDT': -4, 'EST': -5, 'CDT': -5, 'CST': -6,
+        'MDT': -6, 'MST': -7, 'PDT': -7, 'PST': -8, 'AKDT': -8, 'AKST': -9, 'HST': -10
+    }[zone]
+END;
+
+-- {stamp, utc}: a time in UTC if the text gives its zone, and otherwise as written.
+CREATE MACRO moment(cell, day_first) AS list_transform([upper(bare(cell))], lambda t: CASE
+    WHEN regexp_full_match(t, '\d{9,10}(\.\d+)?')
+        THEN {stamp: epoch_ms((t::DECIMAL(18, 6) * 1000)::BIGINT), utc: true}
+    WHEN regexp_full_match(t, '1\d{12}') THEN {stamp: epoch_ms(t::BIGINT), utc: true}
+    ELSE list_transform([regexp_extract(
+        regexp_replace(t, '[\s\pZ]+', ' ', 'g'),
+        '^(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,? )?'
+        || '(\d{8}|\w+[-/. ]+\w+[-/., ]+(?:\d{4}|\d\d?))'
+        || '(?:[T, ]*([01]?\d|2[0-3]):?([0-5]\d)(?::?([0-5]\d)(?:[.,](\d+))?)? ?([AP]M)?'
+        || ' ?(?:(?:UTC|GMT)?([-+][01]\d(?::?[0-5]\d)?)|(Z|UTC|GMT|[AECMPH]ST|[ECMP]DT|AK[SD]T))?)?$',
+        ['date', 'h', 'm', 's', 'part', 'half', 'shift', 'zone']
+    )], lambda p: {
+        stamp: day_of(regexp_replace(p.date, '[-/., ]+', ' ', 'g'), day_first) + to_milliseconds(
+            CASE WHEN p.half = '' THEN ('0' || p.h)::INT
+                WHEN p.h::INT <= 12 THEN p.h::INT % 12 + if(p.half = 'PM', 12, 0) END * 3600000
+            + (('0' || p.m)::INT - coalesce(offset_minutes(p.shift || p.zone), 0)) * 60000
+            + ('0' || p.s)::INT * 1000 + rpad(p.part, 3, '0')::INT),
+        utc: p.shift || p.zone <> ''
+    })[1]
+END)[1];
+
+-- A date column and a time column as one text. Either may hold the whole time already.
+CREATE MACRO joined_time(day, clock) AS CASE
+    WHEN regexp_matches(clock, '^\W*\d+[-/]\w+[-/]\d') THEN clock
+    WHEN coalesce(clock, '') = '' OR regexp_matches(day, ':') THEN day
+    WHEN regexp_full_match(clock, '\d{5}') THEN bare(day) || ' 0' || clock
+    ELSE bare(day) || ' ' || bare(clock)
+END;
+
+CREATE MACRO carrier_code(cell) AS list_transform([regexp_replace(bare(cell), '\.0+$', '')], lambda t:
+    if(regexp_full_match(t, '0*\d{1,4}'), lpad(right(t, 4), 4, '0'), upper(t)))[1];

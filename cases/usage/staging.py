@@ -1,0 +1,160 @@
+"""Reading one call file, once, into a compact Parquet file of clean calls."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import duckdb
+
+from cases.usage import emi
+from cases.usage.calls_sql import BLANK, OTHER_ORDER, RAGGED, SUMMARY, calls_query
+from cases.usage.engine import Engine, Progress, literal
+from cases.usage.layouts import Layout, detect, needs_mapping
+from cases.usage.mending import write_mended
+from cases.usage.options import LIMITS, CallFile, Options
+from cases.usage.sources import CHUNK, Source, open_source
+from sheets import SheetError
+from sheets.errors import quoted
+from sheets.values import date_orders
+
+
+@dataclass(frozen=True)
+class Staged:
+    """A file's rows in `path`. Row 0 is the line after `layout.header_line`."""
+
+    file: CallFile
+    layout: Layout
+    path: Path
+    rows: int
+    rejected: int
+    summaries: int
+    ragged: int
+    other_order: int
+    skipped: int
+    warnings: list[str]
+
+
+def stage(
+    engine: Engine, file: CallFile, options: Options, folder: Path, progress: Progress
+) -> Staged:
+    source = open_source(file, folder)
+    layout = detect(source, file, options.emi)
+    if layout.name is None:
+        raise needs_mapping(layout)
+    stager = Stager(engine, file, options, source, layout, progress)
+    if "direction" not in layout.places and not file.direction:
+        if options.require_direction:
+            raise SheetError("The file has no direction column. Give one direction for all of it.")
+        source.warnings.append(
+            "The file has no direction column, so its calls are under an unknown direction."
+        )
+    staged = stager.run()
+    for leftover in folder.iterdir():
+        if leftover != staged.path:
+            leftover.unlink()
+    return staged
+
+
+@dataclass
+class Stager:
+    engine: Engine
+    file: CallFile
+    options: Options
+    source: Source
+    layout: Layout
+    progress: Progress
+
+    def run(self) -> Staged:
+        stated = self.file.mapping.day_first if self.file.mapping else None
+        if stated is not None or self.layout.name == "emi":
+            return self._read(bool(stated))
+        starts = [value for _, value in self.layout.values("start")]
+        orders = [date_orders(re.split("[ T]", value)[0]) for value in starts]
+        day_first = orders.count({True}) > orders.count({False})
+        staged = self._read(day_first)
+        # The first rows may all fall before the 13th, so the whole file has the last word.
+        dotted = [v for v, fits in zip(starts, orders, strict=True) if fits and "." in v[:3]]
+        if staged.other_order or dotted:
+            [(agreeing,)] = self.engine.run(
+                f"SELECT count(*) FROM read_parquet({literal(staged.path)}) WHERE day(started) > 12"
+            )
+            if staged.other_order > agreeing:
+                staged = self._read(day_first := not day_first)
+            elif not agreeing:
+                raise SheetError(
+                    f"{quoted(dotted[0])} could be day first or month first. "
+                    "Write dates like 2025-03-14, or state the order in a mapping."
+                )
+        if day_first:
+            staged.warnings.append("Dates were read day first, as the file shows them to be.")
+        return staged
+
+    def _read(self, day_first: bool) -> Staged:
+        """Read the file as it stands if DuckDB can, and otherwise a mended copy."""
+        copy = self.source.path.with_name("mended")
+        if not copy.exists():
+            if self.layout.name == "emi":
+                emi.write_lines(self.source, self.options.emi, copy)
+            elif staged := self._read_original(day_first):
+                return staged
+            else:
+                write_mended(self.source, self.layout, copy)
+        try:
+            return self._copy(copy, 0, day_first)
+        except duckdb.InvalidInputException as error:
+            if "line size" in str(error).lower():
+                raise LIMITS.long_line(None) from error
+            raise SheetError(f"The file cannot be read: {str(error).splitlines()[0]}") from error
+
+    def _read_original(self, day_first: bool) -> Staged | None:
+        skip = self.layout.header_line
+        opening = self.source.head().split("\n")[:skip]
+        # DuckDB and we might count title rows differently where they are empty or hold quotes.
+        plain_titles = all(line and line.count('"') % 2 == 0 for line in opening)
+        if self.source.encoding != "utf-8" or not plain_titles:
+            return None
+        try:
+            staged = self._copy(self.source.path, skip, day_first)
+        except duckdb.Error:
+            return None  # Whatever is not the text's fault will be raised by the mended copy too.
+        # DuckDB passes over empty lines, after which a rejected row's number is not its line.
+        if staged.ragged or (staged.rejected and _lines(self.source.path) != skip + staged.rows):
+            return None
+        return staged
+
+    def _copy(self, text: Path, skip: int, day_first: bool) -> Staged:
+        target = text.with_name("calls.parquet")
+        query = calls_query(text, skip, self.layout, self.file, self.options, day_first)
+        [(rows,)] = self.engine.run(
+            f"""COPY ({query}) TO {literal(target)} (FORMAT parquet, COMPRESSION uncompressed,
+                DICTIONARY_SIZE_LIMIT 1200, WRITE_BLOOM_FILTER false)""",
+            self.progress,
+        )
+        [(problems, blanks, summaries, ragged, other_order)] = self.engine.run(
+            f"""SELECT count(*), count(*) FILTER (problem = '{BLANK}'),
+                    count(*) FILTER (problem = '{SUMMARY}'), count(*) FILTER (problem = '{RAGGED}'),
+                    count(*) FILTER (ends_with(problem, '{OTHER_ORDER}'))
+                FROM read_parquet({literal(target)}) WHERE problem IS NOT NULL"""
+        )
+        return Staged(
+            self.file,
+            self.layout,
+            target,
+            rows=rows,
+            rejected=problems - blanks - summaries,
+            summaries=summaries,
+            ragged=ragged,
+            other_order=other_order,
+            skipped=blanks + summaries,
+            warnings=list(self.source.warnings),
+        )
+
+
+def _lines(path: Path) -> int:
+    """How many lines a file has, up to its last that is not empty."""
+    count, last = 0, b""
+    with path.open("rb") as stream:
+        for last in iter(partial(stream.read, CHUNK), b""):
+            count += last.count(b"\n")
+    return count - last[len(last.rstrip(b"\r\n")) :].count(b"\n") + 1
