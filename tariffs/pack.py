@@ -1,0 +1,133 @@
+"""A pack: one tariff's rules (rules.yaml) and rates (rates.csv), checked together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from tariffs.errors import FileError, Refusal
+from tariffs.rates import RateTable
+from tariffs.ratesheet import read_rates
+from tariffs.schema import FactorRules, Rules
+from tariffs.terms import FACTOR_KINDS, FactorKey, plain
+from tariffs.yamlfile import Place, YamlFile
+
+SHIPPED = Path(__file__).parent / "packs"
+RULES_FILE = "rules.yaml"
+RATES_FILE = "rates.csv"
+
+
+@dataclass(frozen=True, eq=False)
+class Pack:
+    rules: Rules
+    rates: RateTable
+    rules_text: str
+
+    def factor_rules(self, key: FactorKey) -> FactorRules | None:
+        rules = self.rules.factors.get(key.kind)  # type: ignore[call-overload]
+        return rules if rules and key.direction in (rules.directions or ("",)) else None
+
+    def require_factor(self, key: FactorKey) -> FactorRules:
+        """The rules for a factor, or a refusal if this tariff does not have it."""
+        if rules := self.factor_rules(key):
+            return rules
+        if kind := self.rules.factors.get(key.kind):  # type: ignore[call-overload]
+            offered = " and ".join(kind.directions)
+            reason = (
+                f"This tariff has {FACTOR_KINDS[key.kind]} for {offered} traffic only."
+                if offered
+                else f"{FACTOR_KINDS[key.kind]} has no direction."
+            )
+            raise Refusal(reason, clause=kind.clause, field="factor")
+        clauses = ", ".join(dict.fromkeys(r.clause for r in self.rules.factors.values()))
+        raise Refusal(
+            f"This tariff has no {FACTOR_KINDS[key.kind]}.", clause=clauses, field="factor"
+        )
+
+    def state(self, key: FactorKey, value: Decimal | None) -> str:
+        """A stored value in this tariff's own terms, since PIU can be stated either way round."""
+        rules = self.factor_rules(key)
+        if value is None:
+            return "none"
+        if rules and rules.stated_as == "intrastate":
+            return f"{plain(100 - value)}% intrastate ({plain(value)}% interstate)"
+        return f"{plain(value)}%" + (" interstate" if key.kind in ("piu", "spiu") else "")
+
+    def factor_keys(self) -> list[FactorKey]:
+        """Every general factor that this tariff knows."""
+        return [
+            FactorKey(kind, direction)
+            for kind, rules in self.rules.factors.items()
+            for direction in rules.directions or ("",)
+        ]
+
+
+@lru_cache(maxsize=128)
+def parse_pack(
+    rules: str | bytes, rates: bytes, rules_name: str = RULES_FILE, rates_name: str = RATES_FILE
+) -> Pack:
+    source = YamlFile(rules, rules_name)
+    parsed = source.validate(Rules)
+    problems: list[tuple[int | None, str]] = [
+        (source.line(place), f"no reading is named `{name}`")
+        for place, name in _cited_readings(source.data, ())
+        if name not in parsed.readings
+    ]
+    values = parsed.model_dump()
+    problems += [
+        (source.line(("readings", name, "settings")), f"`{path}` is not a key of this pack")
+        for name, reading in parsed.readings.items()
+        for path in reading.settings
+        if not _has(values, path)
+    ]
+    if problems:
+        raise FileError(rules_name, problems)
+    rows = read_rates(rates, rates_name, parsed.jurisdiction) if rates.strip() else []
+    if uncited := [row for row in rows if row.reading and row.reading not in parsed.readings]:
+        raise FileError(
+            rates_name, [(r.line, f"no reading is named `{r.reading}`") for r in uncited]
+        )
+    return Pack(parsed, RateTable(rows), source.text)
+
+
+def read_pack(path: Path) -> Pack:
+    """Read a pack's folder, or its rules file and the rates.csv beside that."""
+    rules = path / RULES_FILE if path.is_dir() else path
+    rates = rules.with_name(RATES_FILE)
+    try:
+        rate_rows = rates.read_bytes() if rates.exists() else b""
+        return parse_pack(rules.read_bytes(), rate_rows, str(rules), str(rates))
+    except OSError as error:
+        raise FileError(str(error.filename), [(None, str(error.strerror))]) from None
+
+
+def shipped_ids() -> list[str]:
+    return sorted(path.parent.name for path in SHIPPED.glob(f"*/{RULES_FILE}"))
+
+
+def shipped_pack(pack_id: str) -> Pack:
+    if pack_id not in shipped_ids():
+        raise Refusal(f"No pack is named {pack_id!r}. There are {', '.join(shipped_ids())}.")
+    return read_pack(SHIPPED / pack_id)
+
+
+def _cited_readings(value: Any, place: Place) -> Iterator[tuple[Place, str]]:
+    if isinstance(value, list):
+        for index, item in enumerate(value):
+            yield from _cited_readings(item, (*place, index))
+    elif isinstance(value, dict):
+        for key, item in value.items():
+            if key in ("readings", "late_readings") and isinstance(item, list):
+                yield from (((*place, key), str(name)) for name in item)
+            else:
+                yield from _cited_readings(item, (*place, key))
+
+
+def _has(values: Any, path: str) -> bool:
+    for key in path.split("."):
+        if not isinstance(values, dict) or key not in values:
+            return False
+        values = values[key]
+    return True

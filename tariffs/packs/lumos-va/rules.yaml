@@ -1,0 +1,178 @@
+format: 1
+id: lumos-va
+name: Lumos Telephone (0226), Virginia Access Tariff 2
+jurisdiction: intrastate
+conventions: {readings: [minute_rounding]}
+
+factors:
+  piu:
+    clause: '2'
+    directions: [originating, terminating]
+    reports:
+      clause: '2'
+      due_day: 16
+      late_readings: [late_report]
+      readings: [piu_by_reference]
+
+  pvu:
+    clause: 17.5.3
+    directions: [originating]
+    records_months: 24
+    reports: {clause: 17.5.4, due_day: 16, late_readings: [late_report]}
+    defaults:
+    - {clause: 17.5.3(i), value: 0}
+    data_request:
+      clause: 17.5.5(a)
+      days: 15
+      limit: {count: 4}
+      readings: [day_count, yearly_limits]
+    dispute: {clause: 17.5.5(b), jump_points: 5}
+    agreement: {clause: 17.5.5(c), reaches_quarter_start: true}
+    audits:
+      company:
+        clause: 17.5.5(d)
+        needs: dispute
+        auditor: independent_on_request
+        limit: {count: 2}
+        response: {clause: 17.5.5(d), days: 15, readings: [day_count]}
+        fallback:
+          clause: 17.5.5(d)
+          during_audit: true
+          readings: [missed_is_inadequate, during_audit]
+        result:
+          clause: 17.5.5(d)
+          governs: prospective
+          lock_quarters: 2
+          upheld_rerates_contested: true
+          readings: [upheld]
+        cost:
+          clause: 17.5.5(d)
+          bill: {clause: 17.5.5(d), days: 30, runs_from: receipt, readings: [audit_bill_days]}
+
+facilities: {clause: 17.5.3(c), split_by: [piu, pvu]}
+
+assumed_minutes:
+  fga_two_way: {clause: 17.2.5(A), name: 'Feature Group A, two-way', originating: 1510, terminating: 2685}
+  fga_originating: {clause: 17.2.5(B), name: 'Feature Group A, originating', originating: 1510}
+  fga_terminating: {clause: 17.2.5(C), name: 'Feature Group A, terminating', terminating: 2685}
+  fgb_two_way: {clause: 17.2.5(D), name: 'Feature Group B, two-way', originating: 3132, terminating: 5568}
+  fgb_originating: {clause: 17.2.5(E), name: 'Feature Group B, originating', originating: 3132}
+  fgb_terminating: {clause: 17.2.5(F), name: 'Feature Group B, terminating', terminating: 5568}
+
+billing:
+  due: {clause: '2'}
+  late_charge:
+    clause: '2'
+    method: daily_compound
+    rate: 0.000590
+    on_refunds: true
+    readings: [interest]
+  claims: {clause: '2'}
+
+readings:
+  day_count:
+    clause: General
+    text: Days are calendar days in the company's time zone. The day of the event is not counted,
+      the due day is in time, and nothing rolls over a weekend unless a clause says so. Business
+      days skip federal holidays as observed.
+    reason: The tariff gives day counts without saying how to count them, and this is the usual
+      way.
+    settings:
+    - conventions.skip_federal_holidays
+  minute_rounding:
+    clause: General
+    text: Seconds are summed for each period, end office, direction, class and measured jurisdiction,
+      then rounded up to a minute once.
+    reason: Rounding each call would bill minutes that were never used.
+    settings:
+    - conventions.round_minutes
+  mileage:
+    clause: '2'
+    text: Airline miles come from V and H coordinates, rounding up after dividing by ten and again
+      after the square root. Miles typed for an end office take their place.
+    reason: The method is set out in NECA Tariff 4, which the pack does not hold.
+  late_report:
+    clause: 17.5.4
+    text: A quarterly report that misses its window governs from the next quarter. Staff may accept
+      it, with a reason, for this quarter's unbilled periods.
+    reason: The clause sets a due date and forbids back billing, but does not say what becomes
+      of a late report.
+    settings:
+    - factors.piu.reports.late
+    - factors.pvu.reports.late
+  piu_by_reference:
+    clause: '2'
+    text: PIU is reported quarterly by the 16th, and the last one carries on. There is no PIU
+      audit.
+    reason: The tariff adopts NECA Tariff 5 for PIU, which the pack does not hold.
+    settings:
+    - factors.piu.reports.due_day
+    - factors.piu.reports.required
+  yearly_limits:
+    clause: 17.5.5
+    text: A yearly limit counts any twelve months, separately for each direction of a factor.
+    reason: The clause does not say calendar year, and each direction is reported and questioned
+      as a factor of its own.
+    settings:
+    - factors.pvu.data_request.limit.per
+    - factors.pvu.audits.company.limit.per
+  missed_is_inadequate:
+    clause: 17.5.5(d)
+    text: A missed audit response counts as a failure to provide adequate records.
+    reason: The clause gives a day count and a remedy for missing records; without this link the
+      day count would have no consequence.
+    settings:
+    - factors.pvu.audits.company.fallback.on_missed_response
+  upheld:
+    clause: 17.5.5(d)
+    text: An audit supports the customer when it finds the disputed factor or a higher one. After
+      a lower result, periods put on the fallback keep it and the others keep the filed factor.
+    reason: The clause does not define support, and it re-rates contested periods only when the
+      customer is supported.
+    settings:
+    - factors.pvu.audits.company.result.upheld_within_points
+  during_audit:
+    clause: 17.5.5(d)
+    text: The last undisputed factor governs periods that start between an audit's opening and
+      its completion.
+    reason: One factor governs a whole period, so a period already under way is not during the
+      audit.
+    settings:
+    - factors.pvu.audits.company.fallback.during_audit
+  audit_bill_days:
+    clause: 17.5.5(d)
+    text: A bill for audit costs that the customer bears is due 30 days after receipt.
+    reason: The clause says who pays but not by when.
+    settings:
+    - factors.pvu.audits.company.cost.bill.days
+  interest:
+    clause: '2'
+    text: Interest compounds daily, from the day after the due date through the day paid. Refunds
+      of overpaid claims earn it too; factor adjustments do not.
+    reason: The text gives only the daily rate, and refers to clauses of NECA Tariff 5 on late
+      payments and refunds.
+    settings:
+    - billing.late_charge.method
+    - billing.late_charge.on_refunds
+  voip_column:
+    clause: 17.2.2, 17.2.3
+    text: Originating VoIP minutes are priced at the VoIP rates printed in this tariff.
+    reason: 17.5.2 sends them to ICORE Tariff 2, which the pack does not hold, while the rate
+      pages give VoIP figures of their own for the same traffic.
+  voip_single_rate:
+    clause: 17.1.1, 17.2.2(B)
+    text: VoIP traffic pays the same common line and query rates as other traffic.
+    reason: These two tables print one rate and no VoIP column, and the pack does not hold the
+      interstate tariff named in 17.5.2.
+  surcharge_labels:
+    clause: 17.2.3(B)
+    text: Per 100 minutes, the information surcharge is 0.0475 on originating minutes that are
+      not VoIP, 0.0154 on originating VoIP minutes and zero on terminating minutes.
+    reason: The scan keeps two figures and loses their labels. They are taken in the order of
+      the local switching lines above them, where the third line, terminating, is zero.
+  toll_free_end_office:
+    clause: 17.2.3
+    text: Originating toll-free minutes pay no local switching and no information surcharge from
+      2023-07-01.
+    reason: No toll-free end office rate survives in the scan. The page took effect on the day
+      that other carriers' tariffs bring these rates to zero.

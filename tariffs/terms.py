@@ -1,0 +1,111 @@
+"""The trade's words, shared by packs, the rater and the database."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, Self
+
+Direction = Literal["originating", "terminating"]
+TrafficClass = Literal["non_8yy", "8yy", "n00"]
+FactorKind = Literal["piu", "pvu", "spiu", "splu", "inter_mta", "pcl", "flat_piu"]
+Party = Literal["company", "customer"]
+Ground = Literal["data", "market", "change"]
+DevelopReason = Literal["no_order", "stale", "no_data", "inadequate_data"]
+DeliveryMethod = Literal["email", "portal", "mail", "certified_mail", "courier"]
+LateMethod = Literal["daily_compound", "monthly", "one_time"]
+
+DIRECTIONS = {"originating": "Originating", "terminating": "Terminating"}
+TRAFFIC_CLASSES = {"non_8yy": "Non-8YY", "8yy": "8YY", "n00": "500/700/900"}
+JURISDICTIONS = {
+    "interstate": "Interstate",
+    "intrastate": "Intrastate",
+    "unknown": "Unknown",
+    "ip": "Intrastate VoIP, from call detail",
+}
+BUCKETS = {"interstate": "Interstate", "intrastate": "Intrastate", "voip": "VoIP", "local": "Local"}
+FACTOR_KINDS = {
+    "piu": "PIU",
+    "pvu": "PVU",
+    "spiu": "SPIU",
+    "splu": "SPLU",
+    "inter_mta": "Inter-MTA percent",
+    "pcl": "Percent Common Line",
+    "flat_piu": "PIU for flat-rated charges",
+}
+PARTIES = {"company": "Company", "customer": "Customer"}
+GROUNDS = {
+    "data": "The data that the customer supplied",
+    "market": "Market information",
+    "change": "The size of the change from the preceding factor",
+}
+DEVELOP_REASONS = {
+    "no_order": "Usage arrived with no service order or report",
+    "stale": "The factor has not been updated",
+    "no_data": "The requested data did not come",
+    "inadequate_data": "The data does not support the factor",
+}
+DELIVERY_METHODS = {
+    "email": "Email",
+    "portal": "Portal",
+    "mail": "Mail",
+    "certified_mail": "Certified mail",
+    "courier": "Courier",
+}
+LATE_METHODS = {
+    "daily_compound": "A day, compounded daily",
+    "monthly": "A month or part, not compounded",
+    "one_time": "Once",
+}
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class FactorKey:
+    """Which factor is meant. With no traffic class it is the general one for its direction."""
+
+    kind: str
+    direction: str = ""
+    traffic_class: str = ""
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Read `spiu`, `piu.originating` or `piu.originating.8yy`."""
+        parts = text.split(".")
+        names = (FACTOR_KINDS, DIRECTIONS, TRAFFIC_CLASSES)
+        if len(parts) > 3 or any(p not in known for p, known in zip(parts, names, strict=False)):
+            raise ValueError(
+                f"{text!r} is not a factor; write one as piu.originating or pvu.terminating"
+            )
+        return cls(*parts)
+
+    def __str__(self) -> str:
+        return ".".join(filter(None, (self.kind, self.direction, self.traffic_class)))
+
+    @property
+    def general(self) -> Self:
+        return replace(self, traffic_class="")
+
+    @property
+    def label(self) -> str:
+        """As it reads inside a sentence: `originating 8YY PIU`."""
+        traffic_class = TRAFFIC_CLASSES.get(self.traffic_class, "")
+        return " ".join(filter(None, (self.direction, traffic_class, FACTOR_KINDS[self.kind])))
+
+
+def round_half_up(value: Fraction, places: int) -> Decimal:
+    scale = 10**places
+    units = (2 * scale * abs(value.numerator) + value.denominator) // (2 * value.denominator)
+    return Decimal(units if value >= 0 else -units).scaleb(-places)
+
+
+def cents(amount: Fraction) -> Decimal:
+    return round_half_up(amount, 2)
+
+
+def plain(number: Decimal | Fraction | int) -> str:
+    """A number without exponent or trailing zeros; a repeating fraction is cut at six places."""
+    value = round_half_up(number, 6) if isinstance(number, Fraction) else Decimal(number)
+    return f"{value.normalize():f}"
+
+
+def dollars(amount: Decimal) -> str:
+    return f"-${-amount:,.2f}" if amount < 0 else f"${amount:,.2f}"

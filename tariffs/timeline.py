@@ -1,0 +1,228 @@
+"""Which factor governs a period, as known at a moment: one pure function of the facts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from tariffs.calendar import spell
+from tariffs.pack import Pack
+from tariffs.periods import Period
+from tariffs.schema import FactorRules
+from tariffs.terms import FactorKey, plain
+from tariffs.windows import Windows
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Fact:
+    key: FactorKey
+    first_period: Period
+    on: date  # the legal date: received, agreed or decided
+    known_at: datetime  # when it was entered, which can be much later
+    voided_at: datetime | None = None
+    sequence: int = 0
+    reason: str = ""
+    clause: str = ""
+    readings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Report(Fact):
+    value: Decimal
+    stands_for: Period
+    party: str = "customer"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Ruling(Fact):
+    """A value set other than by a report: developed, agreed, audited, or a fallback."""
+
+    source: str
+    value: Decimal | None  # None: whatever governs `undisputed_period`
+    undisputed_period: Period | None = None
+    last_period: Period | None = None
+    outranks: bool = False  # from first to last period, it beats every report
+    locks: bool = False  # and reports that would take effect there are refused
+    carries_on: bool = False  # it stays until something newer replaces it
+
+    def spans(self, period: Period) -> bool:
+        return self.outranks and self.first_period <= period <= (self.last_period or period)
+
+
+@dataclass(frozen=True, slots=True)
+class Factor:
+    """A governing value and why. PIU is percent interstate; PVU is the combined one."""
+
+    key: FactorKey
+    value: Decimal | None
+    source: str  # report, developed, agreed, audit, fallback, default, lapsed, billed or none
+    reason: str
+    clause: str = ""
+    readings: tuple[str, ...] = ()
+    locked: bool = False
+
+    def trace(self) -> dict[str, Any]:
+        return {
+            "factor": str(self.key),
+            "label": self.key.label,
+            "value": None if self.value is None else plain(self.value),
+            "source": self.source,
+            "reason": self.reason,
+            "clause": self.clause,
+            "readings": list(self.readings),
+        }
+
+
+F = TypeVar("F", bound=Fact)
+
+
+def _known(facts: Iterable[F], moment: datetime) -> list[F]:
+    return [
+        f for f in facts if f.known_at <= moment and not (f.voided_at and f.voided_at <= moment)
+    ]
+
+
+def _recency(fact: Fact) -> tuple[date, datetime, int]:
+    return fact.on, fact.known_at, fact.sequence
+
+
+def _precedence(report: Report) -> tuple[Period, tuple[date, datetime, int]]:
+    return report.first_period, _recency(report)
+
+
+class Timeline:
+    """One account's factors as known at `moment`, which is in the company's time zone."""
+
+    def __init__(
+        self,
+        pack: Pack,
+        reports: Iterable[Report],
+        rulings: Iterable[Ruling],
+        moment: datetime,
+        bill_day: int = 1,
+        call_detail: bool = False,
+    ) -> None:
+        self.pack = pack
+        self.reports = _known(reports, moment)
+        self.rulings = _known(rulings, moment)
+        self.today = moment.date()
+        self.bill_day = bill_day
+        self.call_detail = call_detail
+
+    def governing(self, key: FactorKey, period: Period) -> Factor:
+        """The value to rate with: for a PVU, the customer's combined with the company's."""
+        customer = self.customer_share(key, period)
+        rules = self.pack.factor_rules(key)
+        if not (rules and rules.company_share):
+            return customer
+        share = rules.company_share
+        filed = self.filed(key, period, "company")
+        own = filed.value if filed else Decimal(0)
+        own_text = f"the company's {share.name} of {plain(own)}%"
+        if customer.value is None:
+            reason = f"The customer has no factor in effect, so {own_text} applies."
+            return Factor(key, own, "default", reason, share.clause, share.readings)
+        if self.call_detail and share.call_detail_method:
+            value = customer.value * (100 - own) / 100
+            formula = f"{plain(customer.value)}% × (1 − {plain(own)}%)"
+        else:
+            value = customer.value + own * (100 - customer.value) / 100
+            formula = f"{plain(customer.value)}% + {plain(own)}% × (1 − {plain(customer.value)}%)"
+        return replace(
+            customer,
+            value=value,
+            reason=f"{customer.reason} With {own_text}: {formula} = {plain(value)}%.",
+            clause=", ".join(dict.fromkeys((customer.clause, share.clause))),
+            readings=customer.readings + share.readings,
+        )
+
+    def customer_share(self, key: FactorKey, period: Period) -> Factor:
+        """The customer's factor, or whatever stands in its place, before any combining."""
+        rules = self.pack.factor_rules(key)
+        if not rules:
+            return Factor(key, None, "none", f"This tariff has no {key.label}.")
+        scopes = list(dict.fromkeys((key, key.general)))
+        spans = [r for r in self.rulings if r.key in scopes and r.spans(period)]
+        lapsed = None
+        for scope in scopes:
+            # A dispute about the general factor leaves a class's own factor alone.
+            rulings = [r for r in spans if r.key == scope or r.source != "fallback"]
+            if rulings:
+                return self._from_ruling(key, max(rulings, key=_recency), period)
+            standing = self._standing(scope, period)
+            missed = self._missed(rules, standing, period) if standing else None
+            if missed:
+                lapsed = missed
+            elif isinstance(standing, Ruling):
+                return self._from_ruling(key, standing, period)
+            elif standing:
+                value, reason = standing.value, standing.reason
+                return Factor(key, value, "report", reason, standing.clause, standing.readings)
+        return self._default(key, rules, lapsed)
+
+    def filed(self, key: FactorKey, period: Period, party: str = "customer") -> Report | None:
+        """The report on file for a period, whether or not something outranks it."""
+        for scope in (key, key.general):
+            if reports := self._in_effect(scope, period, party):
+                return max(reports, key=_precedence)
+        return None
+
+    def _in_effect(self, key: FactorKey, period: Period, party: str) -> list[Report]:
+        return [
+            r
+            for r in self.reports
+            if r.key == key and r.party == party and r.first_period <= period
+        ]
+
+    def _standing(self, key: FactorKey, period: Period) -> Report | Ruling | None:
+        """The latest ruling that carries on, unless a report has come in since."""
+        rulings = [r for r in self.rulings if r.key == key and r.carries_on]
+        ruling = max((r for r in rulings if r.first_period <= period), key=_recency, default=None)
+        reports = self._in_effect(key, period, "customer")
+        if ruling:
+            reports = [r for r in reports if (r.on, r.known_at) > (ruling.on, ruling.known_at)]
+        return max(reports, key=_precedence) if reports else ruling
+
+    def _missed(self, rules: FactorRules, standing: Report | Ruling, period: Period) -> date | None:
+        """The due date whose passing put this period on the default."""
+        if not rules.reports or rules.reports.missed != "default":
+            return None
+        windows = Windows(rules.reports, self.pack.rules.conventions, self.bill_day)
+        quarter = windows.last_closed(min(period.start(self.bill_day), self.today))
+        if isinstance(standing, Report):
+            covered = standing.stands_for
+        else:
+            covered = max(standing.first_period, Period.of_month(standing.on)).quarter
+        return windows.due(quarter) if quarter > covered else None
+
+    def _from_ruling(self, key: FactorKey, ruling: Ruling, period: Period) -> Factor:
+        value, reason = ruling.value, ruling.reason
+        if ruling.undisputed_period:
+            value = self.customer_share(key, ruling.undisputed_period).value
+            reason += f" That is the factor of {ruling.undisputed_period.label}."
+        locked = ruling.locks and ruling.spans(period)
+        return Factor(key, value, ruling.source, reason, ruling.clause, ruling.readings, locked)
+
+    def _default(self, key: FactorKey, rules: FactorRules, lapsed: date | None) -> Factor:
+        cause = f"No {key.general.label} is on file for this period"
+        readings: tuple[str, ...] = ()
+        if lapsed and rules.reports:
+            cause, readings = f"The update due {spell(lapsed)} was missed", rules.reports.readings
+        defaults = [
+            default
+            for default in rules.defaults
+            if default.direction in (None, key.direction)
+            and default.traffic_class in (None, key.traffic_class)
+        ]
+        if not defaults:
+            return Factor(key, None, "none", f"{cause}, and there is no default.", rules.clause)
+        default = max(defaults, key=lambda d: (bool(d.traffic_class), bool(d.direction)))
+        return Factor(
+            key,
+            default.value,
+            "lapsed" if lapsed else "default",
+            f"{cause}, so the tariff's default applies.",
+            default.clause,
+            readings + default.readings,
+        )

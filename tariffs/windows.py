@@ -1,0 +1,60 @@
+"""When a factor is due, and from which period a filing governs."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from tariffs.calendar import DAY, roll
+from tariffs.periods import Period
+from tariffs.schema import Conventions, Reports
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    first_period: Period
+    stands_for: Period  # the quarter whose report it counts as
+    clause: str
+    late: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Windows:
+    """One factor's filing calendar on one account."""
+
+    reports: Reports
+    conventions: Conventions
+    bill_day: int
+
+    def due(self, quarter: Period) -> date:
+        """The last day on which a quarter's report is in time."""
+        if self.reports.due_day:
+            return quarter.start(self.reports.due_day)
+        return roll(quarter.end(), -DAY, self.conventions.skip_federal_holidays)
+
+    def last_closed(self, day: date) -> Period:
+        """The latest quarter whose due date fell before `day`."""
+        quarter = Period.of_month(day).quarter
+        return quarter if self.due(quarter) < day else quarter - 3
+
+    def order(self, received: date) -> Effect:
+        """A factor given with a service order is prospective from receipt."""
+        first = Period.prospective_from(received, self.bill_day)
+        return Effect(first, Period.of_month(received).quarter, self.reports.clause)
+
+    def report(self, received: date) -> Effect:
+        reports, quarter = self.reports, Period.of_month(received).quarter
+        current = Period.containing(received, self.bill_day)
+        if reports.quarterly and received > self.due(quarter):
+            if reports.late == "next_period":
+                return Effect(current + 1, quarter, reports.clause, late=True)
+            return Effect(quarter + 3, quarter + 3, reports.clause, late=True)
+        first = {"report_month": quarter, "next_period": current + 1, "current_period": current}
+        return Effect(first[reports.takes_effect], quarter, reports.clause)
+
+    def first_filing(self, received: date, direction: str) -> Effect | None:
+        """The effect of an account's first factor, if it came in a one-time opening window."""
+        for window in self.reports.first_filings:
+            if window.direction in (None, direction) and received <= window.by:
+                start = Period.prospective_from(window.reaches_back_to or received, self.bill_day)
+                first = min(start, self.report(received).first_period)
+                return Effect(first, Period.of_month(received).quarter, window.clause)
+        return None
