@@ -43,7 +43,7 @@ def main(argv: list[str]) -> int:
         return 130
     comparison = _comparison(study.total, args)
     if args.json:
-        print(json.dumps(study.as_json() | comparison, indent=2))
+        print(json.dumps(study.as_json(daily=args.daily) | comparison, indent=2))
     else:
         print("\n".join(_report(study, comparison)))
     if study.rejected and not study.calls:
@@ -65,7 +65,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("files", nargs="+", type=Path, metavar="FILE")
-    add("--json", action="store_true", help="print the result as JSON, with daily totals")
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--daily", action="store_true", help="with --json, add the daily totals")
     add("--rejected", type=Path, metavar="CSV", help="write the rejected rows to this file")
     add = parser.add_argument_group("for rows that have none").add_argument
     add("--direction", choices=DIRECTIONS)

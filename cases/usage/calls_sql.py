@@ -1,29 +1,24 @@
-"""The query that turns a file's rows into clean calls.
+"""The query that turns a file's rows into clean, packed calls."""
 
-Each value gets a quick cast first, and the patient macro in cleaning.sql only if that fails.
-"""
-
-from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
 
-from cases.usage import clocks, emi
+from cases.usage import emi, packing, values_sql
 from cases.usage.area_codes import ABROAD, NON_GEOGRAPHIC, TOLL_FREE, AreaCodes
 from cases.usage.engine import literal
-from cases.usage.headings import DIRECTION_WORDS
 from cases.usage.layouts import Layout
-from cases.usage.options import DIRECTIONS, LIMITS, MILLISECONDS, CallFile, Options
-from sheets.conventions import Conventions
+from cases.usage.options import LIMITS, CallFile, Options
 from sheets.layout import FOOTER, TOTALS_LABEL
 
 LONGEST_CALL_MS = 7 * 86_400_000
 NUMBERS = ("calling", "called", "charge_number", "translated")
+TRUNK = ("cic", "end_office")
 # Area codes that no real number has, for what phone_number() tells apart.
 LOST_DIGITS, OVERSEAS = 1, 1000
-# What `place` gives; a state or territory is a number above these.
+# What place() gives; a state or territory is a number above these.
 NOWHERE, FREE, FOREIGN = 0, 1, 2
-# Values of `problem` that are not reasons to reject.
+# Problems that are not reasons to reject.
 BLANK, SUMMARY = "blank", "summary"
+REJECTED = f"key IS NULL AND {packing.NOTE_HEAD} NOT IN ('{BLANK}', '{SUMMARY}')"
 RAGGED = "The row has more values than there are columns. Put quotation marks around values."
 OTHER_ORDER = "has its day and month in the opposite order to the rest of the file."
 
@@ -37,55 +32,75 @@ def place_macro(area_codes: AreaCodes) -> str:
     return f"CREATE MACRO place(area) AS ('[{listed}]'::SMALLINT[])[area + 1]"
 
 
+def coded_values(layout: Layout, name: str) -> list[str]:
+    """The CICs, or end offices, that are staged as a code and not as text."""
+    seen = [value for _, value in layout.values(name)] if name in layout.places else []
+    return list(dict.fromkeys(["", *(v for v in seen if v.isprintable())]))[: packing.MOST_CODES]
+
+
 def calls_query(
     path: Path, skip: int, layout: Layout, file: CallFile, options: Options, day_first: bool
 ) -> str:
-    """One row for each of the file's, in order: a call, or a `problem` and the row's `content`."""
+    """One row for each of the file's, in order."""
     is_emi = layout.name == "emi"
     fields = emi.fields(options.emi) if is_emi else _fields(layout)
     numbers = [name for name in NUMBERS if name in fields]
-    stamp_format = "%y%m%d %H%M%S" if is_emi else _stamp_format(layout, day_first)
-    quick = [
-        f"try_strptime(start, {literal(stamp_format)}) AS quick_start",
-        *(f"try_cast({name} AS BIGINT) AS quick_{name}" for name in numbers),
-        "try_cast(duration AS INTEGER) AS quick_duration" if not is_emi else "",
-    ]
-    clean = [
-        f"{_start(layout, options, stamp_format, day_first)} AS started",
-        f"{emi.milliseconds(options.emi) if is_emi else _milliseconds(layout)} AS ms",
-        f"{_direction(fields, file, options, is_emi)} AS way",
-        *(f"{_number(name)} AS {name}_number" for name in numbers),
-    ]
-    origin, destination = _area("calling"), _area("called")
-    if "charge_number" in fields:
-        origin = _stand_in(origin, f"place({origin}) < {FOREIGN}", _area("charge_number"))
-    if "translated" in fields:
-        destination = _stand_in(destination, f"place({destination}) = {FREE}", _area("translated"))
-    call_id = "nullif(bare(call_id), '')" if "call_id" in fields else "NULL"
-    sound = f"plausible(started) AND ms BETWEEN 0 AND {LONGEST_CALL_MS} AND way IS NOT NULL"
+    quick_start, quick_is_utc = values_sql.quick_start(layout, day_first)
+    quick = {
+        "quick_start": quick_start,
+        "quick_duration": "try_cast(duration AS INTEGER)",
+        **{f"quick_{name}": f"try_cast({name} AS BIGINT)" for name in numbers},
+    }
+    clean = {
+        "started": values_sql.started(layout, options, quick_is_utc, day_first),
+        "ms": emi.milliseconds(options.emi) if is_emi else values_sql.milliseconds(layout),
+        "way": values_sql.direction(layout, file, options),
+        **{f"{name}_number": f"phone_number({name}, quick_{name})" for name in numbers},
+        **{f"{n}_code": packing.code(n, coded_values(layout, n)) for n in TRUNK if n in fields},
+    }
+    trunk = " + ".join(f"{name}_code::INTEGER" for name in TRUNK if name in fields) or "0"
+    judged = {
+        "sound": f"""coalesce(plausible(started) AND ms BETWEEN 0 AND {LONGEST_CALL_MS}
+            AND way IS NOT NULL AND extra IS NULL, false)""",
+        **{f"{name}_area": f"least({name}_number // 10000000, {OVERSEAS})" for name in numbers},
+    }
+    content = "trim(c0)" if is_emi else _content(layout, fields)
+    staged = {
+        "key": f"if(sound, {packing.key('started', 'ms, calling_number, called_number')}, NULL)",
+        "ms": "try_cast(ms AS INTEGER)",
+        "facts": packing.pack(_facts(fields)),
+        "note": f"""CASE
+            WHEN NOT sound THEN {packing.note(_problem(layout, fields, day_first), content)}
+            WHEN {trunk} IS NULL THEN {packing.note(*(n if n in fields else "''" for n in TRUNK))}
+            END""",
+    }
+    if "call_id" in fields:
+        staged["call_id"] = "nullif(hash(replace(coalesce(call_id, ''), ' ', '')), hash(''))"
     return f"""
         WITH fields AS (
-            SELECT {", ".join(f"{sql} AS {name}" for name, sql in fields.items())}, c0,
-                c{1 if is_emi else layout.width} AS extra
+            SELECT {_select(fields)}, c0, c{1 if is_emi else layout.width} AS extra
             FROM {_reader(path, skip, layout)}
-        ), quick AS (SELECT *, {", ".join(filter(None, quick))} FROM fields
-        ), clean AS (SELECT *, {", ".join(clean)} FROM quick
-        ), judged AS (SELECT *, coalesce({sound} AND extra IS NULL, false) AS sound FROM clean)
-        SELECT
-            CASE WHEN sound THEN hash(started, ms, way, calling_number, called_number) END AS fingerprint,
-            list_transform([{call_id}], lambda id: if(id IS NULL, NULL, hash(id)))[1] AS call_id,
-            started,
-            try_cast(ms AS INTEGER) AS ms,
-            way AS direction,
-            {_area("calling")} AS calling_area,
-            {_area("called")} AS called_area,
-            {origin if "charge_number" in fields else "NULL::SMALLINT"} AS origin_area,
-            {destination if "translated" in fields else "NULL::SMALLINT"} AS destination_area,
-            {"cic" if "cic" in fields else "''"} AS cic,
-            {"end_office" if "end_office" in fields else "''"} AS end_office,
-            CASE WHEN NOT sound THEN {_problem(layout, fields, day_first)} END AS problem,
-            CASE WHEN NOT sound THEN {"trim(c0)" if is_emi else _content(layout, fields)} END AS content
-        FROM judged"""
+        ),
+        quick AS (SELECT *, {_select(quick)} FROM fields),
+        clean AS (SELECT *, {_select(clean)} FROM quick),
+        judged AS (SELECT *, {_select(judged)} FROM clean)
+        SELECT {_select(staged)} FROM judged"""
+
+
+def _select(columns: dict[str, str]) -> str:
+    return ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
+
+
+def _facts(fields: dict[str, str]) -> dict[str, str]:
+    facts = {"direction": "way", "calling": "calling_area", "called": "called_area"}
+    facts |= {name: f"coalesce({name}_code, 0)" for name in TRUNK if name in fields}
+    for fact, name, needed in (
+        ("origin", "charge_number", f"place(calling_area) < {FOREIGN}"),
+        ("destination", "translated", f"place(called_area) = {FREE}"),
+    ):
+        if name in fields:
+            facts[fact] = f"if({needed} AND place({name}_area) >= {FOREIGN}, {name}_area, 0)"
+    return facts
 
 
 def _reader(path: Path, skip: int, layout: Layout) -> str:
@@ -109,85 +124,6 @@ def _fields(layout: Layout) -> dict[str, str]:
     return fields
 
 
-def _stamp_format(layout: Layout, day_first: bool) -> str:
-    """The format of the file's first times, to be tried before the general rules."""
-    order = "%d/%m" if day_first else "%m/%d"
-    days = ("%Y-%m-%d", "%Y/%m/%d", f"{order}/%y", f"{order}/%Y")
-    clocks_ = (" %H:%M:%S", "T%H:%M:%S", "T%H:%M:%SZ", " %H:%M", " %I:%M:%S %p", " %I:%M %p")
-    for _, value in layout.values("start")[:3]:
-        for stamp_format in (day + clock for day in days for clock in clocks_):
-            with suppress(ValueError):
-                datetime.strptime(value, stamp_format)  # noqa: DTZ007 (only the fit matters)
-                return stamp_format
-    return days[0] + clocks_[0]
-
-
-def _start(layout: Layout, options: Options, stamp_format: str, day_first: bool) -> str:
-    """The time on the company's clocks."""
-    moment = f"""CASE WHEN plausible(quick_start)
-        THEN {{stamp: quick_start, utc: {stamp_format.endswith("Z")}}}
-        ELSE moment(start, {day_first}) END"""
-    elsewhere = layout.time_zone not in (None, options.time_zone)
-    utc = clocks.to_utc("m.stamp", layout.time_zone or "UTC") if elsewhere else "NULL"
-    converted = clocks.to_local(f"if(m.utc, m.stamp, {utc})", options.time_zone)
-    local = (
-        f"list_transform([{moment}], lambda m: if(m.utc OR {elsewhere}, {converted}, m.stamp))[1]"
-    )
-    if elsewhere or stamp_format.endswith("Z"):
-        return local
-    if layout.name == "emi":
-        return "quick_start"
-    return f"CASE WHEN plausible(quick_start) THEN quick_start ELSE {local} END"
-
-
-def _milliseconds(layout: Layout) -> str:
-    rows = [(line, {"duration": value}) for line, value in layout.values("duration")]
-    conventions = Conventions(rows, layout.separator, [])
-    marks = [conventions.mark("duration", row["duration"]) for _, row in rows]
-    unit = MILLISECONDS[layout.duration_unit]
-    # The cast also takes 1.5, 1e3 and 0x10, so it is trusted only if it spells the same.
-    return f"""CASE WHEN quick_duration::VARCHAR = duration THEN quick_duration::BIGINT * {unit}
-        ELSE duration_ms(duration, {unit}, '{"," if "," in marks else "."}') END"""
-
-
-def _direction(fields: dict[str, str], file: CallFile, options: Options, is_emi: bool) -> str:
-    """A position in DIRECTIONS, or one past them for a file that has none."""
-    if "direction" not in fields:
-        return f"{DIRECTIONS.index(file.direction) if file.direction else len(DIRECTIONS)}::TINYINT"
-    if is_emi:
-        words = dict(
-            zip((options.emi.originating, options.emi.terminating), DIRECTIONS, strict=True)
-        )
-    else:
-        words = DIRECTION_WORDS | (file.mapping.directions if file.mapping else {})
-    words = {word.strip().lower(): direction for word, direction in words.items()}
-    if file.direction:
-        words[""] = file.direction
-    first = [next((w for w, d in words.items() if d == direction), "") for direction in DIRECTIONS]
-    quick = " ".join(f"WHEN direction = {literal(w)} THEN {n}" for n, w in enumerate(first) if w)
-    table = ", ".join(f"{literal(word)}: {DIRECTIONS.index(d)}" for word, d in words.items())
-    return f"(CASE {quick} ELSE MAP {{{table}}}[lower(bare(direction))] END)::TINYINT"
-
-
-def _number(name: str) -> str:
-    # The cast also takes 7.0656E+09, which always ends in zeros; those few go the long way.
-    quick = f"quick_{name}"
-    return f"""CASE
-        WHEN strlen({name}) = 10 AND {quick} >= 2e9::BIGINT AND {quick} % 100 <> 0 THEN {quick}
-        WHEN {name} = '' THEN 0
-        WHEN strlen({name}) <= 12 AND {quick} BETWEEN 12000000000 AND 19999999999
-            AND {quick} % 100 <> 0 THEN {quick} - 10000000000
-        ELSE phone_number({name}) END"""
-
-
-def _area(name: str) -> str:
-    return f"least({name}_number // 10000000, {OVERSEAS})::SMALLINT"
-
-
-def _stand_in(area: str, needed: str, substitute: str) -> str:
-    return f"CASE WHEN {needed} AND place({substitute}) >= {FOREIGN} THEN {substitute} END"
-
-
 def _content(layout: Layout, fields: dict[str, str]) -> str:
     ordered = sorted(fields, key=layout.places.__getitem__)
     return f"concat_ws({literal(layout.separator)}, {', '.join(ordered)})"
@@ -203,7 +139,8 @@ def _problem(layout: Layout, fields: dict[str, str], day_first: bool) -> str:
             WHEN lower(bare(calling)) = {heading} AND started IS NULL
                 OR array_to_string({cells}, '') = '' THEN '{BLANK}'
             WHEN started IS NULL AND regexp_full_match(
-                list_filter({cells}, lambda cell: cell <> '')[1], {literal(f"{TOTALS_LABEL}|{FOOTER}")}
+                list_filter({cells}, lambda cell: cell <> '')[1],
+                {literal(f"{TOTALS_LABEL}|{FOOTER}")}
             ) THEN '{SUMMARY}'"""
     direction = "direction" if "direction" in fields else "''"
     return f"""CASE {not_a_call}

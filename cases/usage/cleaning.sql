@@ -1,5 +1,6 @@
--- How each value of a call is cleaned. These run only on values that the quick casts in staging.py
--- cannot read. `list_transform([value], lambda name: ...)[1]` names a value inside an expression.
+-- How each value of a call is cleaned. `list_transform([value], lambda name: ...)[1]` names a value
+-- inside an expression. It compiles its patterns again for every batch of rows, so the usual
+-- spellings are caught before it, here or in values_sql.py.
 
 -- Without padding, and without the ="..." or apostrophe that keeps a spreadsheet from reformatting.
 CREATE MACRO bare(cell) AS
@@ -21,18 +22,31 @@ CREATE MACRO number_of_digits(digits) AS CASE
     ELSE 0
 END;
 
-CREATE MACRO phone_number(cell) AS list_transform([bare(cell)], lambda t: CASE
-    WHEN regexp_full_match(t, '[-+(). \d]*') AND NOT regexp_full_match(t, '\d+\.0+')
-        THEN list_transform([regexp_replace(t, '[^+\d]', '', 'g')], lambda d: number_of_digits(d))[1]
+CREATE MACRO odd_number(cell) AS list_transform([bare(cell)], lambda t: CASE
     WHEN regexp_full_match(t, '(?i)[2-9][.,]\d{9}e\+?0?9|1[.,][2-9]\d{9}e\+?10')
         THEN right(regexp_replace(t, '(?i)[.,]|e.*', '', 'g'), 10)::BIGINT
     WHEN regexp_full_match(t, '(?i)\d([.,]\d+)?e\+?\d\d?')
         THEN 10000000 + (hash(t) % 10000000)::BIGINT
     ELSE list_transform([regexp_replace(
         -- "Name" <sip:+17065550101;npdi@host>, tel:..., 7065550101.0, ... x12
-        regexp_replace(t, '(?i)^.*<|(sips?|tel):|[@;>].*|[.,]0+$|\s*(x|ext\.?)\s*\d+$', '', 'g'),
+        regexp_replace(t, '(?i)^.*<|(sips?|tel):|[@;>].*|[.,]00?$|\s*(x|ext\.?)\s*\d+$', '', 'g'),
         '[-(). /\pZ\p{Pd}]', '', 'g')], lambda d: number_of_digits(d))[1]
 END)[1];
+
+-- `quick` is the cell cast to BIGINT. The cast also takes 7.0656E+09, which always ends in zeros.
+CREATE MACRO phone_number(cell, quick) AS CASE
+    WHEN strlen(cell) = 10 AND quick >= 2000000000 AND quick % 100 <> 0 THEN quick
+    WHEN cell = '' OR quick = 0 THEN 0
+    WHEN quick BETWEEN 12000000000 AND 19999999999 AND quick % 100 <> 0 THEN quick - 10000000000
+    WHEN quick IS NULL AND NOT regexp_matches(cell, '\d') THEN 0
+    WHEN regexp_full_match(cell, '(\+?1)?[2-9]\d{9}(\.0)?') THEN quick % 10000000000
+    WHEN regexp_full_match(cell, '(\+?1[- ]?)?\(?[2-9]\d\d\)?[- ]?\d{3}[- ]?\d{4}')
+        THEN replace(replace(replace(replace(cell, '-', ''), ' ', ''), '(', ''), ')', '')::BIGINT
+            % 10000000000
+    WHEN regexp_matches(cell, '^sip:\+1[2-9]\d{9}@') THEN cell[7:16]::BIGINT
+    WHEN regexp_full_match(cell, '\d{1,7}') THEN (hash(cell) % 10000000)::BIGINT
+    ELSE odd_number(cell)
+END;
 
 -- Milliseconds from 185, 185.5, 1,200, 3:25, 00:03:25 or 3m 25s. `unit` is milliseconds to the unit.
 CREATE MACRO duration_ms(cell, unit, mark) AS list_transform([lower(bare(cell))], lambda t: CASE
@@ -95,6 +109,7 @@ END)[1];
 
 -- A date column and a time column as one text. Either may hold the whole time already.
 CREATE MACRO joined_time(day, clock) AS CASE
+    WHEN strlen(day) <= 10 AND strlen(clock) <= 11 AND contains(clock, ':') THEN day || ' ' || clock
     WHEN regexp_matches(clock, '^\W*\d+[-/]\w+[-/]\d') THEN clock
     WHEN coalesce(clock, '') = '' OR regexp_matches(day, ':') THEN day
     WHEN regexp_full_match(clock, '\d{5}') THEN bare(day) || ' 0' || clock

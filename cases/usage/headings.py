@@ -18,7 +18,8 @@ DURATIONS = (
     (
         _column(
             "billsec",
-            "billsecs, bill seconds, billable seconds, billable sec, billable secs, billed seconds, "
+            "billsecs, bill seconds, billable seconds, billable sec, billable secs, "
+            "billed seconds, "
             "billable duration, billed duration, bill duration, billable time, billable, "
             "conversation seconds, conversation time, talk time, talk seconds",
         ),
@@ -28,7 +29,8 @@ DURATIONS = (
     (
         _column(
             "billable minutes",
-            "billed minutes, bill minutes, billable min, billable mins, billmin, conversation minutes",
+            "billed minutes, bill minutes, billable min, billable mins, billmin, "
+ "conversation minutes",
         ),
         "minutes",
     ),

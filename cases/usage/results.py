@@ -135,11 +135,11 @@ class Study:
             groups[getattr(total, breakdown)].append(total)
         return {value: Traffic.of(groups[value]) for value in sorted(groups)}
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self, *, daily: bool = True) -> dict[str, Any]:
         """Plain data. `Decimal(str(seconds))` gives back any figure of seconds exactly."""
         by = {breakdown: self.by(breakdown) for breakdown in BREAKDOWNS}
         directions = dict.fromkeys(DIRECTIONS, Traffic.of(())) | by["direction"]
-        return {
+        data = {
             "calls": self.calls,
             "rejected": self.rejected,
             "duplicates": self.duplicates,
@@ -163,11 +163,13 @@ class Study:
                 breakdown: {value: traffic.as_json() for value, traffic in groups.items()}
                 for breakdown, groups in by.items()
             },
-            "daily": [
+        }
+        if daily:
+            data["daily"] = [
                 total._asdict() | {"day": total.day.isoformat(), "seconds": _number(total.seconds)}
                 for total in self.daily
-            ],
-        }
+            ]
+        return data
 
 
 def _number(value: Decimal) -> int | float:

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import duckdb
 
-from cases.usage import emi
-from cases.usage.calls_sql import BLANK, OTHER_ORDER, RAGGED, SUMMARY, calls_query
+from cases.usage import emi, packing
+from cases.usage.calls_sql import BLANK, OTHER_ORDER, RAGGED, REJECTED, SUMMARY, calls_query
 from cases.usage.engine import Engine, Progress, literal
 from cases.usage.layouts import Layout, detect, needs_mapping
 from cases.usage.mending import write_mended
 from cases.usage.options import LIMITS, CallFile, Options
-from cases.usage.sources import CHUNK, Source, open_source
+from cases.usage.sources import HEAD, Source, open_source
 from sheets import SheetError
 from sheets.errors import quoted
 from sheets.values import date_orders
@@ -34,15 +34,25 @@ class Staged:
     skipped: int
     warnings: list[str]
 
+    @property
+    def table(self) -> str:
+        return _table(self.path)
+
 
 def stage(
-    engine: Engine, file: CallFile, options: Options, folder: Path, progress: Progress
+    engine: Engine,
+    file: CallFile,
+    options: Options,
+    folder: Path,
+    progress: Progress,
+    lines_wanted: int | None,
 ) -> Staged:
+    """`lines_wanted` is how many rejected rows will be shown with their line; None means all."""
     source = open_source(file, folder)
     layout = detect(source, file, options.emi)
     if layout.name is None:
         raise needs_mapping(layout)
-    stager = Stager(engine, file, options, source, layout, progress)
+    stager = Stager(engine, file, options, source, layout, progress, lines_wanted)
     if "direction" not in layout.places and not file.direction:
         if options.require_direction:
             raise SheetError("The file has no direction column. Give one direction for all of it.")
@@ -64,6 +74,7 @@ class Stager:
     source: Source
     layout: Layout
     progress: Progress
+    lines_wanted: int | None
 
     def run(self) -> Staged:
         stated = self.file.mapping.day_first if self.file.mapping else None
@@ -77,7 +88,8 @@ class Stager:
         dotted = [v for v, fits in zip(starts, orders, strict=True) if fits and "." in v[:3]]
         if staged.other_order or dotted:
             [(agreeing,)] = self.engine.run(
-                f"SELECT count(*) FROM read_parquet({literal(staged.path)}) WHERE day(started) > 12"
+                f"""SELECT count(*) FROM {staged.table}
+                    WHERE day(make_date(({packing.DAY})::INTEGER)) > 12"""
             )
             if staged.other_order > agreeing:
                 staged = self._read(day_first := not day_first)
@@ -112,30 +124,43 @@ class Stager:
         opening = self.source.head().split("\n")[:skip]
         # DuckDB and we might count title rows differently where they are empty or hold quotes.
         plain_titles = all(line and line.count('"') % 2 == 0 for line in opening)
-        if self.source.encoding != "utf-8" or not plain_titles:
+        with self.source.path.open("rb") as stream:
+            bare_returns = re.search(rb"\r[^\n]", stream.read(HEAD))
+        if self.source.encoding != "utf-8" or bare_returns or not plain_titles:
             return None
         try:
             staged = self._copy(self.source.path, skip, day_first)
         except duckdb.Error:
             return None  # Whatever is not the text's fault will be raised by the mended copy too.
-        # DuckDB passes over empty lines, after which a rejected row's number is not its line.
-        if staged.ragged or (staged.rejected and _lines(self.source.path) != skip + staged.rows):
-            return None
-        return staged
+        return None if staged.ragged or self._misnumbered(staged) else staged
+
+    def _misnumbered(self, staged: Staged) -> bool:
+        """DuckDB passes over empty lines, after which a rejected row's number is not its line."""
+        if not staged.rejected or self.lines_wanted == 0:
+            return False
+        [(last,)] = self.engine.run(f"""
+            SELECT max(file_row_number) FROM (
+                SELECT file_row_number FROM {staged.table} WHERE {REJECTED}
+                LIMIT {self.lines_wanted or staged.rejected})""")
+        skip = self.layout.header_line
+        # Searching is the slower of the two, so it pays only for the start of a file.
+        if last < staged.rows / 3:
+            return _has_empty_line(self.source.path, within=skip + last + 1)
+        return _lines(self.source.path) != skip + staged.rows
 
     def _copy(self, text: Path, skip: int, day_first: bool) -> Staged:
         target = text.with_name("calls.parquet")
         query = calls_query(text, skip, self.layout, self.file, self.options, day_first)
         [(rows,)] = self.engine.run(
             f"""COPY ({query}) TO {literal(target)} (FORMAT parquet, COMPRESSION uncompressed,
-                DICTIONARY_SIZE_LIMIT 1200, WRITE_BLOOM_FILTER false)""",
+                DICTIONARY_SIZE_LIMIT 0, WRITE_BLOOM_FILTER false)""",
             self.progress,
         )
         [(problems, blanks, summaries, ragged, other_order)] = self.engine.run(
             f"""SELECT count(*), count(*) FILTER (problem = '{BLANK}'),
                     count(*) FILTER (problem = '{SUMMARY}'), count(*) FILTER (problem = '{RAGGED}'),
                     count(*) FILTER (ends_with(problem, '{OTHER_ORDER}'))
-                FROM read_parquet({literal(target)}) WHERE problem IS NOT NULL"""
+                FROM (SELECT {packing.NOTE_HEAD} AS problem FROM {_table(target)} WHERE key IS NULL)"""
         )
         return Staged(
             self.file,
@@ -151,10 +176,23 @@ class Stager:
         )
 
 
+def _table(path: Path) -> str:
+    return f"read_parquet({literal(path)}, hive_partitioning = false)"
+
+
+def _has_empty_line(path: Path, within: int) -> bool:
+    with path.open("rb") as stream:
+        while within > 0 and (chunk := stream.read(HEAD) + stream.readline()):
+            if re.search(rb"\n\r?\n", b"\n" + chunk):
+                return True
+            within -= chunk.count(b"\n")
+    return False
+
+
 def _lines(path: Path) -> int:
     """How many lines a file has, up to its last that is not empty."""
     count, last = 0, b""
     with path.open("rb") as stream:
-        for last in iter(partial(stream.read, CHUNK), b""):
+        for last in iter(partial(stream.read, HEAD), b""):
             count += last.count(b"\n")
     return count - last[len(last.rstrip(b"\r\n")) :].count(b"\n") + 1

@@ -90,8 +90,9 @@ def run_study(
             (own := folder / str(number)).mkdir()
             report = between(READ * number / len(every), READ * (number + 1) / len(every))
             report(0)
+            lines_wanted = 0 if number < skip else None if rejected_to else REJECTIONS_SHOWN
             with _naming(file):
-                staged.append(stage(engine, file, options, own, report))
+                staged.append(stage(engine, file, options, own, report, lines_wanted))
         totals.gather(engine, staged)
         duplicates = totals.find_duplicates(engine, skip, between(READ, COMPARED))
         study = _summarise(engine, staged, skip, duplicates, options, between(COMPARED, 0.99))
@@ -113,7 +114,7 @@ def _summarise(
     progress: Progress,
 ) -> Study:
     daily = totals.daily_totals(engine, staged, progress)
-    calling, called = totals.calls_by_area(engine)
+    calling, called = (totals.calls_by_area(engine, end) for end in ("calling", "called"))
     areas = Counter(calling) + Counter(called)
     files, warnings, already_imported = [], [], 0
     for number, each in enumerate(staged[skip:], skip):

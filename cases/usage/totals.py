@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from cases.usage.calls_sql import BLANK, FOREIGN, FREE, SUMMARY
+from cases.usage.calls_sql import FOREIGN, FREE, OVERSEAS, REJECTED, TRUNK, coded_values
+from cases.usage.packing import DAY, NOTE_HEAD, NOTE_TAIL, fact, only
 from cases.usage.engine import Engine, Progress, literal
 from cases.usage.options import DIRECTIONS
-from cases.usage.results import DailyTotal, Rejection
+from cases.usage.results import JURISDICTIONS, DailyTotal, Rejection
 from cases.usage.staging import Staged
 from sheets import SheetError
 from sheets.writers import FORMULA_START, guard
@@ -18,72 +19,98 @@ FILE_BITS = 40
 
 
 def gather(engine: Engine, staged: Sequence[Staged]) -> None:
-    """Make the view `rows`. `position` orders rows by file, then by line."""
-    paths = ", ".join(literal(each.path) for each in staged)
-    engine.run(f"""
-        CREATE VIEW rows AS
-        SELECT *, file_index::INT AS file, file_row_number AS row,
-            (file_index::BIGINT << {FILE_BITS}) + file_row_number AS position
-        FROM read_parquet([{paths}], hive_partitioning = false)""")
+    """Make the view `rows`."""
+    selects = [
+        f"""SELECT {number} AS file, file_row_number AS row, key, ms, facts, note,
+            {"call_id" if "call_id" in each.layout.places else "NULL::UBIGINT"} AS call_id
+            FROM {each.table}"""
+        for number, each in enumerate(staged)
+    ]
+    engine.run(f"CREATE VIEW rows AS {_union(selects)}")
+
+
+def _union(selects: list[str]) -> str:
+    """Balanced, as a chain of a year's daily files would nest too deeply."""
+    if len(selects) == 1:
+        return selects[0]
+    half = len(selects) // 2
+    return f"({_union(selects[:half])}) UNION ALL ({_union(selects[half:])})"
 
 
 def find_duplicates(engine: Engine, earlier: int, progress: Progress) -> dict[int, tuple[int, int]]:
     """Make the view `calls`. By file: its duplicates, and how many repeat an `earlier` file.
 
-    Sorting bare fingerprints finds the few suspects, and spills well. Suspects must also agree in
-    time and duration, so a chance match of 64 bits cannot drop a call. A row with no call id
-    matches one that has an id, as the same call may come in two layouts.
+    Sorting the bare keys finds the few suspects, and spills well. A row with no call id matches
+    one that has an id, as the same call may come in two layouts. In `calls` a duplicate appears a
+    second time with a weight of -1, which is quicker than leaving it out.
     """
+    same_call = f"key, ms, {only('direction', 'calling', 'called')}"
     engine.run(
         f"""
+        CREATE TABLE suspects AS
+        SELECT key FROM (SELECT key FROM rows WHERE key IS NOT NULL)
+        QUALIFY key = lag(key) OVER (ORDER BY key);
+
         CREATE TABLE duplicates AS
-        WITH suspects AS (
-            SELECT fingerprint FROM rows WHERE fingerprint IS NOT NULL
-            QUALIFY fingerprint = lag(fingerprint) OVER (ORDER BY fingerprint)
-        ), identified AS (
-            SELECT fingerprint, started, ms, position, coalesce(call_id,
-                arg_min(call_id, position) OVER (PARTITION BY fingerprint, started, ms)) AS id
-            FROM rows SEMI JOIN suspects USING (fingerprint)
+        WITH identified AS (
+            SELECT *, (file::BIGINT << {FILE_BITS}) + row AS position,
+                coalesce(call_id, arg_min(call_id, position) OVER (PARTITION BY {same_call})) AS id
+            FROM rows SEMI JOIN suspects USING (key)
         )
-        SELECT position, min(position) OVER (PARTITION BY fingerprint, started, ms, id) AS original
-        FROM identified QUALIFY position > original;
+        SELECT file, key, ms, facts, note,
+            min(position) OVER (PARTITION BY {same_call}, id) AS original
+        FROM identified QUALIFY position > original AND file >= {earlier};
 
         CREATE VIEW calls AS
-        SELECT *, coalesce(origin_area, calling_area) AS origin,
-            coalesce(destination_area, called_area) AS destination
-        FROM rows ANTI JOIN duplicates USING (position)
-        WHERE problem IS NULL AND file >= {earlier}""",
+        SELECT file, key, ms, facts, note, 1 AS weight FROM rows
+        WHERE key IS NOT NULL AND file >= {earlier}
+        UNION ALL SELECT file, key, -ms, facts, note, -1 FROM duplicates""",
         progress,
     )
     counts = engine.run(f"""
-        SELECT position >> {FILE_BITS}, count(*), count(*) FILTER (original >> {FILE_BITS} < {earlier})
+        SELECT file, count(*), count(*) FILTER (original >> {FILE_BITS} < {earlier})
         FROM duplicates GROUP BY ALL""")
     return {file: (duplicates, repeats) for file, duplicates, repeats in counts}
 
 
 def daily_totals(engine: Engine, staged: Sequence[Staged], progress: Progress) -> list[DailyTotal]:
-    cics = ", ".join(literal(each.file.cic) for each in staged)
-    offices = ", ".join(literal(each.file.end_office) for each in staged)
+    def as_written(name: str, in_note: str) -> str:
+        """The row's own CIC or end office, or else its file's."""
+        coded = ", ".join(_texts(coded_values(each.layout, name)) for each in staged)
+        own = f"coalesce({in_note}, [{coded}][file + 1][{fact(name)}])"
+        given = _texts([getattr(each.file, name) for each in staged])
+        return f"bare(coalesce(nullif(bare({own}), ''), {given}[file + 1]))"
+
+    def area(own: str, stand_in: str, field: str) -> str:
+        if any(field in each.layout.places or each.layout.name == "emi" for each in staged):
+            return f"coalesce(nullif({fact(stand_in)}, 0), {fact(own)})"
+        return fact(own)
+
     rows = engine.run(
         f"""
-        WITH placed AS (
-            SELECT *, place(origin) AS here, place(destination) AS there FROM calls
-        ), as_written AS (
-            SELECT file, started::DATE AS day, cic, end_office, direction,
-                there = {FREE} OR destination_area IS NOT NULL AS toll_free,
-                CASE WHEN here < {FOREIGN} OR there < {FOREIGN} THEN 2
-                    WHEN here = there AND here <> {FOREIGN} THEN 1 ELSE 0 END AS jurisdiction,
-                sum(ms) AS ms, count(*) AS calls
+        CREATE TABLE places AS SELECT range AS area, place(range) AS place
+        FROM range({OVERSEAS + 1});
+
+        WITH placed AS (  -- A join is several times quicker than place() on every call.
+            SELECT calls.*, here.place AS here, there.place AS there FROM calls
+            JOIN places AS here ON here.area = {area("calling", "origin", "charge_number")}
+            JOIN places AS there ON there.area = {area("called", "destination", "translated")}
+        ), coded AS (
+            SELECT file, {DAY} AS day, {only("direction", *TRUNK)} AS facts, note,
+                there = {FREE} OR {only("destination")} > 0 AS toll_free,
+                CASE WHEN here < {FOREIGN} OR there < {FOREIGN} THEN 3
+                    WHEN here = there AND here <> {FOREIGN} THEN 2 ELSE 1 END AS jurisdiction,
+                sum(ms) AS ms, sum(weight) AS calls
             FROM placed GROUP BY ALL
         )
-        SELECT day,
-            carrier_code(coalesce(nullif(bare(cic), ''), [{cics}][file + 1])),
-            upper(coalesce(nullif(bare(end_office), ''), bare([{offices}][file + 1]))),
-            {[*DIRECTIONS, "unknown"]}[direction + 1],
+        SELECT make_date(day::INTEGER),
+            carrier_code({as_written("cic", NOTE_HEAD)}),
+            upper({as_written("end_office", NOTE_TAIL)}),
+            {_texts([*DIRECTIONS, "unknown"])}[{fact("direction")} + 1],
             if(toll_free, '8yy', 'non_8yy'),
-            ['interstate', 'intrastate', 'unknown'][jurisdiction + 1],
+            {_texts(JURISDICTIONS)}[jurisdiction],
             sum(ms)::BIGINT, sum(calls)::BIGINT
-        FROM as_written GROUP BY ALL ORDER BY ALL LIMIT {MOST_TOTALS + 1}""",
+        FROM coded WHERE calls > 0 GROUP BY ALL ORDER BY ALL LIMIT {MOST_TOTALS + 1}""",
         progress,
     )
     if len(rows) > MOST_TOTALS:
@@ -94,15 +121,10 @@ def daily_totals(engine: Engine, staged: Sequence[Staged], progress: Progress) -
     return [DailyTotal._make((*row[:6], Decimal(row[6]) / 1000, row[7])) for row in rows]
 
 
-def calls_by_area(engine: Engine) -> tuple[dict[int, int], dict[int, int]]:
-    """How many calls came from each area code, and how many went to each."""
-    pairs = engine.run("""
-        SELECT calling_area, called_area, count(*) FROM calls
-        GROUP BY GROUPING SETS (calling_area, called_area)""")
-    return (
-        {calling: count for calling, _, count in pairs if calling is not None},
-        {called: count for _, called, count in pairs if called is not None},
-    )
+def calls_by_area(engine: Engine, end: str) -> dict[int, int]:
+    """How many calls have each area code at the calling or the called end."""
+    query = f"SELECT {fact(end)}, sum(weight) AS calls FROM calls GROUP BY ALL HAVING calls > 0"
+    return dict(engine.run(query))
 
 
 def first_rejections(
@@ -120,9 +142,13 @@ def write_rejected(engine: Engine, staged: Sequence[Staged], earlier: int, targe
 
 def _rejected(staged: Sequence[Staged], earlier: int, names: list[str]) -> str:
     first_lines = [each.layout.header_line + 1 for each in staged]
+    is_formula = f"regexp_matches({NOTE_TAIL}, {literal('^' + FORMULA_START)})"
     return f"""
-        SELECT [{", ".join(map(literal, names))}][rows.file + 1] AS file,
-            {first_lines}[rows.file + 1] + row AS line, problem AS reason,
-            if(regexp_matches(content, {literal("^" + FORMULA_START)}), '''', '') || content AS content
-        FROM rows WHERE problem NOT IN ('{BLANK}', '{SUMMARY}') AND rows.file >= {earlier}
-        ORDER BY position"""
+        SELECT {_texts(names)}[rows.file + 1] AS file, {first_lines}[rows.file + 1] + row AS line,
+            {NOTE_HEAD} AS reason, if({is_formula}, chr(39), '') || {NOTE_TAIL} AS content
+        FROM rows WHERE {REJECTED} AND rows.file >= {earlier}
+        ORDER BY rows.file, row"""
+
+
+def _texts(texts: Sequence[str]) -> str:
+    return f"[{', '.join(map(literal, texts))}]"

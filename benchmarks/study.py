@@ -1,0 +1,156 @@
+"""Time a traffic study beside a bare DuckDB group-by and pandas, each as a whole process.
+
+    python benchmarks/study.py [--calls N] [--runs N] [--emi] [--no-pandas] [--folder DIR]
+
+It makes its own fictional calls and deletes them afterwards. It exits 1 if the study miscounts,
+takes over 2.5 times the bare query, or uses over 1 GB. pandas comes with the `bench` extra.
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections import defaultdict
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+ROOT = Path(__file__).resolve().parent.parent
+MOST_RATIO, MOST_MB = 2.5, 1000
+DUPLICATE_EVERY, REJECT_EVERY = 200, 100_000
+
+# The numbers are formatted or withheld at about the rates that make cleaning earn its keep.
+MAKE = f"""
+import duckdb, json, sys
+path, calls, table, emi = sys.argv[1], int(sys.argv[2]), sys.argv[3], sys.argv[4] == "emi"
+areas = [code for codes in json.load(open(table))["codes"].values() for code in codes]
+db = duckdb.connect(config={{"memory_limit": "2GB"}})
+db.execute("SET enable_progress_bar = false")
+db.execute("CREATE MACRO pick(i, salt, n) AS (hash(i * 16 + salt) % n)::BIGINT")
+rows = f'''
+    WITH ids AS (
+        SELECT range AS row, if(range % {DUPLICATE_EVERY} = 7, range - 5, range) AS i
+        FROM range({{calls}})
+    ), made AS (
+        SELECT row, TIMESTAMP '2025-01-01' + to_seconds(i * 90 * 86400 // {{calls}}) AS start,
+            pick(i, 1, 2) AS way, pick(i, 2, 100) AS style,
+            '706' || (2000000 + pick(i, 3, 8000000)) AS near,
+            if(pick(i, 4, 3) = 0, 404, {{areas}}[1 + pick(i, 5, {{len(areas)}})])::VARCHAR
+                || (2000000 + pick(i, 6, 8000000)) AS far,
+            if(way = 0, near, far) AS caller, if(way = 0, far, near) AS called,
+            pick(i, 7, 900) AS seconds,
+            ['0288', '0222', '0333', '0432', '5102'][1 + pick(i, 8, 5)] AS cic,
+            'BLRGGAX' || chr(65 + pick(i, 9, 6)::INT) || 'DS0' AS end_office,
+            row % {REJECT_EVERY} = 99 AS broken
+        FROM ids
+    )'''
+plain = '''
+    SELECT start, ['originating', 'terminating'][way + 1] AS direction,
+        CASE WHEN style < 2 THEN NULL WHEN style < 3 THEN 'anonymous'
+            WHEN style < 8 THEN '+1' || caller
+            WHEN style < 10 THEN format('({{}}) {{}}-{{}}', caller[:3], caller[4:6], caller[7:])
+            ELSE caller END AS calling,
+        called, if(broken, -1, seconds) AS seconds, cic, end_office FROM made'''
+fixed = '''
+    SELECT rpad(printf('110101%s10%s00000%s%d00000%s00000%s%04d%02d0', strftime(start, '%y%m%d'),
+        if(style < 3, '0000000000', caller), called, way + 1, cic, strftime(start, '%H%M%S'),
+        seconds // 60, if(broken, 99, seconds % 60)), 210, '0') FROM made'''
+db.execute(f"COPY ({{rows}} {{fixed if emi else plain}}) TO $1 (FORMAT csv, HEADER {{not emi}})", [path])
+"""
+BARE = """
+import duckdb, sys
+duckdb.execute("SET enable_progress_bar = false")
+duckdb.execute(f"SELECT {sys.argv[2]}, sum(seconds), count(*) FROM read_csv($1) GROUP BY ALL",
+    [sys.argv[1]]).fetchall()
+"""
+# The bare query groups by the study's keys with no cleaning. The floor leaves the numbers unread.
+FLOOR_KEYS = "start::DATE, cic, end_office, direction"
+BARE_KEYS = f"{FLOOR_KEYS}, left(calling::VARCHAR, 3) = left(called::VARCHAR, 3)"
+STUDY = """
+import sys
+from accessaudit.study_command import main
+sys.exit(main([sys.argv[1], "--json"]))
+"""
+PANDAS = r"""
+import json, sys
+import pandas as pd
+codes = json.load(open(sys.argv[2]))["codes"]
+places = {str(code): place for place in codes for code in codes[place] if place != "non-geographic"}
+calls = pd.read_csv(sys.argv[1], dtype={"calling": str, "called": str, "cic": str}, parse_dates=["start"])
+calls = calls[calls.seconds.between(0, 7 * 86400)]
+for end in ("calling", "called"):
+    calls[end] = calls[end].fillna("").str.replace(r"\D", "", regex=True).str[-10:]
+calls = calls.drop_duplicates(["start", "direction", "calling", "called", "seconds"])
+here, there = calls.calling.str[:3].map(places), calls.called.str[:3].map(places)
+calls["toll_free"] = there == "toll-free"
+calls["jurisdiction"] = "interstate"
+calls.loc[(here == there) & (here != "abroad"), "jurisdiction"] = "intrastate"
+unknown = here.isna() | there.isna() | calls.toll_free | (here == "toll-free")
+calls.loc[unknown, "jurisdiction"] = "unknown"
+keys = [calls.start.dt.normalize(), "cic", "end_office", "direction", "toll_free", "jurisdiction"]
+totals = calls.groupby(keys).seconds.sum().groupby(["direction", "jurisdiction"]).sum()
+print(json.dumps({"seconds": totals.unstack().to_dict("index")}))
+"""
+
+
+def measure(code: str, *args: object) -> tuple[float, float, bytes]:
+    """Seconds, peak memory in MB, and output."""
+    began = time.perf_counter()
+    command = [sys.executable, "-c", code, *map(str, args)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT) as process:
+        assert process.stdout
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"A step failed with status {os.waitstatus_to_exitcode(status)}.")
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return time.perf_counter() - began, peak / 1e6, output
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Benchmark the traffic study.")
+    parser.add_argument("--calls", type=int, default=10_000_000)
+    parser.add_argument("--runs", type=int, default=3, help="the median is reported")
+    parser.add_argument("--emi", action="store_true", help="also study the same calls as EMI")
+    parser.add_argument("--no-pandas", action="store_true", help="for sizes beyond its memory")
+    parser.add_argument("--folder", type=Path, help="where to put the data")
+    args = parser.parse_args()
+    table = ROOT / "cases" / "usage" / "area_codes.json"
+    with TemporaryDirectory(dir=args.folder) as folder:
+        plain, emi = Path(folder).resolve() / "calls.csv", Path(folder).resolve() / "calls.emi"
+        measure(MAKE, plain, args.calls, table, "plain")
+        print(f"{args.calls:,} calls, {plain.stat().st_size / 1e6:,.0f} MB, {os.cpu_count()} cores")
+        runs: dict[str, list[tuple[float, float, bytes]]] = defaultdict(list)
+        for _ in range(args.runs):  # In turn, so that other load falls on all alike.
+            runs["bare DuckDB"].append(measure(BARE, plain, BARE_KEYS))
+            runs["bare, no numbers"].append(measure(BARE, plain, FLOOR_KEYS))
+            runs["study"].append(measure(STUDY, plain))
+        if not args.no_pandas:
+            runs["pandas"] = [measure(PANDAS, plain, table)]
+        if args.emi:
+            measure(MAKE, emi, args.calls, table, "emi")
+            runs["study, EMI"] = [measure(STUDY, emi)]
+
+    seconds = {name: statistics.median(run[0] for run in each) for name, each in runs.items()}
+    memory = {name: max(run[1] for run in each) for name, each in runs.items()}
+    for name in runs:
+        ratio = seconds[name] / seconds["bare DuckDB"]
+        print(f"{name:<17} {seconds[name]:7.2f} s {ratio:6.2f}x {memory[name]:7,.0f} MB")
+
+    results = {name: json.loads(each[0][2]) for name, each in runs.items() if "bare" not in name}
+    study = results["study"]
+    checks = {
+        "duplicates found": study["duplicates"] == len(range(7, args.calls, DUPLICATE_EVERY)),
+        "bad rows rejected": study["rejected"] == len(range(99, args.calls, REJECT_EVERY)),
+        "totals agree": all(result["seconds"] == study["seconds"] for result in results.values()),
+        f"within {MOST_RATIO}x": seconds["study"] <= MOST_RATIO * seconds["bare DuckDB"],
+        f"within {MOST_MB} MB": memory["study"] <= MOST_MB,
+    }
+    print(", ".join(f"{name}: {'yes' if passed else 'NO'}" for name, passed in checks.items()))
+    return 0 if all(checks.values()) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
