@@ -91,10 +91,10 @@ class Rating:
         """Every reading that this result relies on."""
         names = [*self.pack.rules.conventions.readings]
         names += [name for factor in self.factors for name in factor.readings]
-        cited = [(self.pack, name) for name in names]
-        cited += [(line.schedule, line.rate.reading) for line in self.lines]
-        found = {n: pack.rules.readings[n] for pack, n in cited if n in pack.rules.readings}
-        return [{"id": n, "clause": r.clause, "text": r.text} for n, r in found.items()]
+        cited = self.pack.cite(names)
+        for schedule, name in dict.fromkeys((x.schedule, x.rate.reading) for x in self.lines):
+            cited += schedule.cite([name])
+        return cited
 
     def trace(self) -> dict[str, Any]:
         """The whole calculation as JSON, which pages, letters and the API all show."""

@@ -1,6 +1,6 @@
 """A pack: one tariff's rules (rules.yaml) and rates (rates.csv), checked together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
@@ -54,6 +54,20 @@ class Pack:
         if rules and rules.stated_as == "intrastate":
             return f"{plain(100 - value)}% intrastate ({plain(value)}% interstate)"
         return f"{plain(value)}%" + (" interstate" if key.kind in ("piu", "spiu") else "")
+
+    def stored(self, key: FactorKey, stated: Decimal) -> Decimal:
+        """A value given in this tariff's terms, as it is stored. The turn is its own inverse."""
+        rules = self.factor_rules(key)
+        return 100 - stated if rules and rules.stated_as == "intrastate" else stated
+
+    def cite(self, names: Iterable[str]) -> list[dict[str, str]]:
+        """Readings as traces and letters show them."""
+        readings = self.rules.readings
+        return [
+            {"id": name, "clause": readings[name].clause, "text": readings[name].text}
+            for name in dict.fromkeys(names)
+            if name in readings
+        ]
 
     def factor_keys(self) -> list[FactorKey]:
         """Every general factor that this tariff knows."""

@@ -40,6 +40,7 @@ class Ruling(Fact):
 
     source: str
     value: Decimal | None  # None: whatever governs `undisputed_period`
+    case: int | None = None
     undisputed_period: Period | None = None
     last_period: Period | None = None
     outranks: bool = False  # from first to last period, it beats every report

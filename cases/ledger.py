@@ -1,0 +1,267 @@
+"""Reading an account: its factors and charges for any period, as known at any moment."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cached_property
+
+from cases.models import Account, BilledPeriod, EndOffice, Usage
+from tariffs.bill import Rating
+from tariffs.pack import Pack
+from tariffs.periods import Period
+from tariffs.rating import rate_period
+from tariffs.terms import FactorKey
+from tariffs.timeline import Factor, Report, Ruling, Timeline
+from tariffs.traffic import Service, Terms, Traffic
+
+Lookup = Callable[[FactorKey], Factor]
+
+
+@dataclass(frozen=True)
+class Stake:
+    """What a proposed factor would do to one period's charge."""
+
+    period: Period
+    factor: Factor
+    proposed: Factor
+    charge: Rating
+    proposed_charge: Rating
+
+    @property
+    def difference(self) -> Decimal | None:
+        now, proposed = self.charge.total, self.proposed_charge.total
+        return None if now is None or proposed is None else proposed - now
+
+
+class Ledger:
+    """Loads each kind of fact once, so make a new one after writing."""
+
+    def __init__(self, account: Account, now: datetime) -> None:
+        self.account = account
+        self.now = now.astimezone(account.company.zone)
+        self.today = self.now.date()
+
+    @classmethod
+    def as_known_on(cls, account: Account, day: date) -> "Ledger":
+        return cls(account, account.company.end_of(day))
+
+    @cached_property
+    def reports(self) -> list[Report]:
+        return [filing.as_fact() for filing in self.account.filings.all()]
+
+    @cached_property
+    def rulings(self) -> list[Ruling]:
+        return [determination.as_fact() for determination in self.account.determinations.all()]
+
+    @cached_property
+    def services(self) -> list[Service]:
+        return [f.for_rating() for f in self.account.facilities.select_related("end_office")]
+
+    @cached_property
+    def billed(self) -> dict[Period, BilledPeriod]:
+        """What billing reported for a period; a later report of it wins, field by field."""
+        found: dict[Period, BilledPeriod] = {}
+        for row in self.account.billed_periods.live():
+            if earlier := found.get(row.period):
+                row.factors = earlier.factors | row.factors
+                row.amount = earlier.amount if row.amount is None else row.amount
+            found[row.period] = row
+        return found
+
+    @cached_property
+    def _usage(self) -> list[tuple[Period, Traffic, datetime | None]]:
+        """Each live row, with the moment it was entered if it is a month's total."""
+        bill_day = self.account.bill_day
+        rows = list(
+            Usage.objects.live()
+            .filter(account=self.account)
+            .order_by("pk")
+            .values_list(
+                *("period", "day", "known_at", "end_office_id", "direction", "traffic_class"),
+                *("jurisdiction", "seconds", "queries"),
+            )
+        )
+        used = EndOffice.objects.filter(pk__in={row[3] for row in rows})
+        offices = {office.pk: office.for_rating() for office in used}
+        return [
+            (
+                period,
+                Traffic(
+                    offices[office],
+                    direction,
+                    traffic_class,
+                    jurisdiction,
+                    day or period.start(bill_day),
+                    day or period.end(bill_day),
+                    seconds,
+                    queries,
+                ),
+                None if day else known_at,
+            )
+            for period, day, known_at, office, direction, traffic_class, *rest in rows
+            for jurisdiction, seconds, queries in [rest]
+        ]
+
+    @cached_property
+    def traffic(self) -> dict[Period, list[Traffic]]:
+        """The usage to rate.
+
+        A month's total is what was billed, so it outranks call records for its direction, and
+        a later total for the same office and class corrects an earlier one.
+        """
+        newest: dict[tuple[object, ...], datetime] = {}
+        for period, row, entered in self._usage:
+            if entered:
+                group = (period, row.direction, row.office.name, row.traffic_class)
+                newest[group] = max(entered, newest.get(group, entered))
+        summarised = {group[:2] for group in newest}
+        found = defaultdict(list)
+        for period, row, entered in self._usage:
+            group = (period, row.direction, row.office.name, row.traffic_class)
+            if entered == newest[group] if entered else group[:2] not in summarised:
+                found[period].append(row)
+        return dict(found)
+
+    def measured_piu(self, key: FactorKey, periods: Iterable[Period]) -> Decimal | None:
+        """The interstate share of the minutes whose jurisdiction is known, unrounded."""
+        seconds: dict[bool, Decimal] = defaultdict(Decimal)
+        for period in periods:
+            for row in self._measured.get(period, ()):
+                if key.direction in ("", row.direction) and key.traffic_class in (
+                    "",
+                    row.traffic_class,
+                ):
+                    seconds[row.jurisdiction == "interstate"] += row.seconds
+        total = seconds[True] + seconds[False]
+        return 100 * seconds[True] / total if total else None
+
+    @cached_property
+    def _measured(self) -> dict[Period, list[Traffic]]:
+        """For measuring, it is call records that outrank a month's total."""
+        calls = [(period, row) for period, row, entered in self._usage if not entered]
+        covered = {(period, row.direction) for period, row in calls}
+        totals = [(p, row) for p, rows in self.traffic.items() for row in rows]
+        found = defaultdict(list)
+        for period, row in calls + [(p, r) for p, r in totals if (p, r.direction) not in covered]:
+            if row.jurisdiction != "unknown":
+                found[period].append(row)
+        return found
+
+    def periods(self) -> list[Period]:
+        """Every period so far that has usage or a facility in service."""
+        current = self.account.period_of(self.today)
+        found = set(self.traffic)
+        for service in self.services:
+            last = self.account.period_of(min(service.ends or self.today, self.today))
+            found.update(self.account.period_of(service.starts).through(last))
+        return sorted(period for period in found if period <= current)
+
+    def is_billed(self, period: Period) -> bool:
+        return period.billed_on(self.account.bill_day) <= self.today
+
+    def pack(self, period: Period, moment: datetime | None = None) -> Pack:
+        start = period.start(self.account.bill_day)
+        return self.account.tariff.revision_on(start, moment or self.now).pack
+
+    def timeline(
+        self, period: Period, moment: datetime | None = None, suppose: Iterable[Ruling] = ()
+    ) -> Timeline:
+        return Timeline(
+            self.pack(period, moment),
+            self.reports,
+            [*self.rulings, *suppose],
+            moment or self.now,
+            self.account.bill_day,
+            self.account.pvu_method == "call_detail",
+        )
+
+    def factor(self, key: FactorKey, period: Period) -> Factor:
+        """The value that governs a period, with its reason and clause."""
+        return self.timeline(period).governing(key, period)
+
+    def factors(self, period: Period) -> Lookup:
+        timeline = self.timeline(period)
+        return lambda key: timeline.governing(key, period)
+
+    def billed_factors(self, period: Period) -> Lookup:
+        """What billing says that it used, or else what was known as the bill day began."""
+        bill_day = self.account.company.start_of(period.billed_on(self.account.bill_day))
+        timeline = self.timeline(period, min(bill_day, self.now))
+        reported = self.billed[period].factors if period in self.billed else {}
+
+        def lookup(key: FactorKey) -> Factor:
+            value = reported.get(str(key), reported.get(str(key.general)))
+            if value is None:
+                return timeline.governing(key, period)
+            return Factor(key, Decimal(value), "billed", "As reported by the billing system.")
+
+        return lookup
+
+    def keys(self, period: Period | None = None) -> list[FactorKey]:
+        """The tariff's factors, and those that this account has for one traffic class."""
+        pack = self.pack(period or self.account.period_of(self.today))
+        facts = [*self.reports, *self.rulings]
+        specific = {fact.key for fact in facts if fact.key.traffic_class}
+        if period in self.billed:
+            specific |= set(map(FactorKey.parse, self.billed[period].factors))
+        for kind, rules in pack.rules.factors.items():
+            specific |= {
+                FactorKey(kind, direction, default.traffic_class)
+                for default in rules.defaults
+                if default.traffic_class
+                for direction in ([default.direction] if default.direction else rules.directions)
+            }
+        return list(dict.fromkeys([*pack.factor_keys(), *sorted(specific)]))
+
+    def rate(self, period: Period, factors: Lookup | None = None) -> Rating:
+        """The period's charge, under the factors as now known unless others are given."""
+        account = self.account
+        terms = Terms(
+            pack=self.pack(period),
+            schedules=account.schedules,
+            bill_day=account.bill_day,
+            territory=account.territory,
+            call_detail=account.pvu_method == "call_detail",
+            wireless=account.wireless,
+            vertical_queries=account.vertical_queries,
+        )
+        traffic = self.traffic.get(period, ())
+        return rate_period(period, terms, traffic, self.services, factors or self.factors(period))
+
+    def rate_as_billed(self, period: Period) -> Rating:
+        return self.rate(period, self.billed_factors(period))
+
+    def variance(self, period: Period) -> Decimal | None:
+        """The invoiced amount less the tariff's charge at the billed factors. Never adjusted."""
+        invoiced = self.billed[period].amount if period in self.billed else None
+        charge = None if invoiced is None else self.rate_as_billed(period).total
+        return None if invoiced is None or charge is None else invoiced - charge
+
+    def what_if(
+        self, key: FactorKey, value: Decimal, first: Period, last: Period | None = None
+    ) -> list[Stake]:
+        """Each period's charge if the customer's factor were `value`. Nothing is stored."""
+        proposal = Ruling(
+            key=key,
+            source="proposed",
+            value=value,
+            first_period=first,
+            last_period=last,
+            outranks=True,
+            on=date.max,
+            known_at=self.now,
+            reason="Proposed.",
+        )
+        return [self._stake(proposal, p) for p in self.periods() if proposal.spans(p)]
+
+    def _stake(self, proposal: Ruling, period: Period) -> Stake:
+        timeline = self.timeline(period, suppose=[proposal])
+        return Stake(
+            period,
+            self.factor(proposal.key, period),
+            timeline.governing(proposal.key, period),
+            self.rate(period),
+            self.rate(period, lambda key: timeline.governing(key, period)),
+        )

@@ -1,0 +1,14 @@
+from cases.models import handoffs, imports, invitations, outbox, readings
+from cases.models.accounts import Account, EndOffice, Facility
+from cases.models.adjustments import Adjustment
+from cases.models.billing import Claim, Invoice, Payment
+from cases.models.cases import Audit, Case, DataRequest
+from cases.models.deadlines import Deadline, Flag, Task
+from cases.models.evidence import Message, Upload
+from cases.models.factors import Determination, Filing
+from cases.models.history import HistoryEntry
+from cases.models.jobs import Job
+from cases.models.notices import Notice
+from cases.models.people import Company, Contact, Customer, Membership, Role, User
+from cases.models.tariffs import Tariff, TariffRevision
+from cases.models.usage import BilledPeriod, Usage

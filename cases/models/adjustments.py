@@ -1,0 +1,96 @@
+"""Money that goes to billing. Positive means that the customer owes."""
+
+from django.db import models
+from django.db.models import Q
+
+from cases.models.accounts import Account
+from cases.models.base import PeriodField, one_of
+from cases.models.billing import Claim, Invoice
+from cases.models.cases import Case
+from cases.models.people import User
+
+
+class Adjustment(models.Model):
+    """Drafted by the product and posted by a person. A posted one never changes."""
+
+    class Kind(models.TextChoices):
+        RERATE = "rerate", "Re-rating"
+        LATE_CHARGE = "late_charge"
+        CLAIM_CREDIT = "claim_credit"
+        REFUND_INTEREST = "refund_interest"
+        OUTAGE_CREDIT = "outage_credit"
+
+    class State(models.TextChoices):
+        DRAFT = "draft"
+        POSTED = "posted"
+        DECLINED = "declined"
+        SUPERSEDED = "superseded"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="adjustments")
+    kind = models.CharField(max_length=16, choices=Kind)
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    period = PeriodField(null=True, blank=True)
+    # None while a rate or factor is missing; trace["missing"] names it.
+    amount = models.DecimalField(max_digits=14, decimal_places=2, null=True, blank=True)
+    reason = models.TextField()
+    clause = models.CharField(max_length=200, blank=True)
+    # Always "steps" (the arithmetic in sentences), "missing" and "readings". A re-rating adds
+    # "billed" and "now" (two `Rating.trace()`s) and "earlier"; an outage credit adds "service".
+    trace = models.JSONField()
+    case = models.ForeignKey(
+        Case, models.PROTECT, null=True, blank=True, related_name="adjustments"
+    )
+    invoice = models.ForeignKey(
+        Invoice, models.PROTECT, null=True, blank=True, related_name="adjustments"
+    )
+    claim = models.ForeignKey(
+        Claim, models.PROTECT, null=True, blank=True, related_name="adjustments"
+    )
+    follows = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="followed_by"
+    )
+    drafted_on = models.DateField()
+    prepared_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    decided_on = models.DateField(null=True, blank=True)
+    decided_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    statement = models.ForeignKey(
+        "Notice", models.PROTECT, null=True, blank=True, related_name="adjustments"
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            one_of("adjustment", "state", ["draft", "posted", "declined", "superseded"]),
+            models.CheckConstraint(
+                condition=~Q(state="posted")
+                | Q(amount__isnull=False, decided_by__isnull=False, decided_on__isnull=False),
+                name="adjustment_posted_by_a_person",
+            ),
+            models.UniqueConstraint(
+                fields=["account", "period"],
+                condition=Q(state="draft", kind="rerate"),
+                name="adjustment_one_draft_per_period",
+            ),
+            # Together these make a period's posted adjustments one chain, so none posts twice.
+            models.UniqueConstraint(
+                fields=["account", "period"],
+                condition=Q(state="posted", kind="rerate", follows=None),
+                name="adjustment_one_first_per_period",
+            ),
+            models.UniqueConstraint(
+                fields=["follows"], condition=Q(state="posted"), name="adjustment_followed_once"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def number(self) -> str:
+        return f"A-{self.pk:06}"
+
+    @property
+    def subject(self) -> str:
+        if self.invoice:
+            return f"Invoice {self.invoice.number}"
+        return self.period.label if self.period else ""

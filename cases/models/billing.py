@@ -1,0 +1,119 @@
+"""Invoices, payments, and customers' claims against them."""
+
+from django.db import models
+from django.db.models import F, Q
+
+from cases.models.accounts import Account
+from cases.models.base import Fact, PeriodField
+from cases.models.evidence import Upload
+from cases.models.people import User
+from cases.models.tariffs import TariffRevision
+from tariffs.calendar import spell
+from tariffs.terms import dollars
+
+
+class Invoice(Fact):
+    account = models.ForeignKey(Account, models.PROTECT, related_name="invoices")
+    number = models.CharField(max_length=40, db_index=True)
+    billed_on = models.DateField("bill date")
+    due_on = models.DateField("due date")
+    period = PeriodField(null=True, blank=True)  # whose usage it bills
+    amount = models.DecimalField(max_digits=14, decimal_places=2)
+    local_taxes = models.DecimalField(max_digits=14, decimal_places=2, default=0)
+    final = models.BooleanField("final bill", default=False)
+    revision = models.ForeignKey(TariffRevision, models.PROTECT, related_name="+")
+    source = models.ForeignKey(
+        Upload, models.PROTECT, null=True, blank=True, related_name="invoices"
+    )
+
+    class Meta:
+        ordering = ["-billed_on", "-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["account", "number"], condition=Q(voided_at=None), name="invoice_once"
+            ),
+            models.CheckConstraint(
+                condition=Q(local_taxes__gte=0, amount__gte=F("local_taxes")),
+                name="invoice_amount_covers_taxes",
+            ),
+            models.CheckConstraint(
+                condition=Q(due_on__gte=F("billed_on")), name="invoice_due_after_billed"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class Payment(Fact):
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="payments")
+    received_on = models.DateField()
+    amount = models.DecimalField(max_digits=14, decimal_places=2)
+    reference = models.CharField(max_length=60, blank=True)
+    source = models.ForeignKey(
+        Upload, models.PROTECT, null=True, blank=True, related_name="payments"
+    )
+
+    class Meta:
+        ordering = ["received_on", "pk"]
+        constraints = [models.CheckConstraint(condition=Q(amount__gt=0), name="payment_positive")]
+
+    def __str__(self) -> str:
+        return f"{dollars(self.amount)} on {spell(self.received_on)}"
+
+
+class Claim(models.Model):
+    """A customer's objection to an invoice, with the fields of carriers' claim forms."""
+
+    class Category(models.TextChoices):
+        USAGE = "usage", "Usage, factor or rate"
+        FACILITY = "facility", "Circuit or monthly charge"
+        LATE_CHARGE = "late_charge"
+        OTHER = "other"
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        RESOLVED = "resolved"
+        WITHDRAWN = "withdrawn"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="claims")
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="claims")
+    reference = models.CharField("customer's claim number", max_length=40, blank=True)
+    category = models.CharField(max_length=12, choices=Category, default=Category.USAGE)
+    element = models.CharField("rate element or circuit", max_length=120, blank=True)
+    reason = models.TextField(blank=True)
+    amount = models.DecimalField("amount disputed", max_digits=14, decimal_places=2)
+    withheld = models.DecimalField("amount withheld", max_digits=14, decimal_places=2, default=0)
+    received_on = models.DateField()
+    owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    state = models.CharField(max_length=10, choices=State, default=State.OPEN)
+    closed_on = models.DateField(null=True, blank=True)
+    credit = models.DecimalField(max_digits=14, decimal_places=2, default=0)
+    decision = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["account", "reference"],
+                condition=~Q(reference=""),
+                name="claim_reference_once",
+            ),
+            models.CheckConstraint(
+                condition=Q(amount__gt=0, withheld__gte=0, credit__gte=0)
+                & Q(withheld__lte=F("amount"), credit__lte=F("amount")),
+                name="claim_amounts_fit",
+            ),
+            models.CheckConstraint(
+                condition=Q(state="open", closed_on=None, credit=0)
+                | Q(state__in=["resolved", "withdrawn"], closed_on__isnull=False),
+                name="claim_closes_on_a_date",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def number(self) -> str:
+        return f"CL-{self.pk:05}"

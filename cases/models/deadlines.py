@@ -1,0 +1,165 @@
+"""Running clocks, and what they leave for staff: flags and tasks."""
+
+from django.db import models
+from django.db.models import Q
+
+from cases.models.accounts import Account
+from cases.models.base import AboutFactor, PeriodField, one_of
+from cases.models.cases import Audit, Case, DataRequest
+from cases.models.people import User
+from tariffs.calendar import spell
+from tariffs.terms import PARTIES
+
+
+class Deadline(AboutFactor):
+    """Every date that the tariff watches. The due day itself is in time."""
+
+    class Kind(models.TextChoices):
+        REPORT = "report", "Quarterly report"
+        UPDATE = "update", "Factor goes stale"
+        DATA_RESPONSE = "data_response", "Data due"
+        DATA_VIOLATION = "data_violation", "Last day before violation"
+        AUDIT_NOTICE = "audit_notice", "Audit notice runs"
+        AUDIT_RESPONSE = "audit_response", "Audit response due"
+        AUDIT_COST = "audit_cost", "Audit bill due"
+        LOCK = "lock", "Lock or hold ends"
+        PAYMENT = "payment", "Payment due"
+        OBJECTION = "objection", "Last day for objections"
+        NONCOMPLIANCE = "noncompliance", "Last day to comply"
+
+    class Status(models.TextChoices):
+        OPEN = "open"
+        MET = "met"
+        MISSED = "missed"
+        PASSED = "passed"  # nobody was bound to act by it
+        CANCELLED = "cancelled", "Canceled"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="deadlines")
+    case = models.ForeignKey(Case, models.PROTECT, null=True, blank=True, related_name="deadlines")
+    kind = models.CharField(max_length=16, choices=Kind)
+    owed_by = models.CharField(max_length=8, choices=PARTIES, blank=True)
+    optional = models.BooleanField(default=False)
+    clause = models.CharField(max_length=60)
+    readings = models.JSONField(default=list, blank=True)
+    original_due = models.DateField()
+    due = models.DateField()  # later than original_due only by an extension
+    days_from_receipt = models.PositiveSmallIntegerField(null=True, blank=True)
+    awaits_receipt = models.BooleanField(default=False)  # `due` is only the earliest it can be
+    status = models.CharField(max_length=10, choices=Status, default=Status.OPEN)
+    done_on = models.DateField(null=True, blank=True)  # a late answer sets this and stays missed
+
+    quarter = PeriodField(null=True, blank=True)
+    request = models.ForeignKey(
+        DataRequest, models.PROTECT, null=True, blank=True, related_name="deadlines"
+    )
+    audit = models.ForeignKey(
+        Audit, models.PROTECT, null=True, blank=True, related_name="deadlines"
+    )
+    invoice = models.ForeignKey(
+        "Invoice", models.PROTECT, null=True, blank=True, related_name="deadlines"
+    )
+    notice = models.ForeignKey(
+        "Notice", models.PROTECT, null=True, blank=True, related_name="deadlines"
+    )
+
+    class Meta:
+        ordering = ["due", "pk"]
+        indexes = [models.Index(fields=["status", "due"])]
+        constraints = [
+            one_of("deadline", "status", ["open", "met", "missed", "passed", "cancelled"]),
+            models.CheckConstraint(
+                condition=Q(due__gte=models.F("original_due")), name="deadline_only_extends"
+            ),
+            models.UniqueConstraint(
+                fields=["account", "factor_kind", "direction", "quarter"],
+                condition=Q(kind="report"),
+                name="deadline_one_report_per_quarter",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.title}, {spell(self.due)}"
+
+    @property
+    def title(self) -> str:
+        subject = f"invoice {self.invoice.number}" if self.invoice else self.factor_label
+        return self.get_kind_display() + (f": {subject}" if subject else "")
+
+    @property
+    def extended(self) -> bool:
+        return self.due != self.original_due
+
+
+class Flag(AboutFactor):
+    """Something noticed about an account. It is lowered only if it proves mistaken."""
+
+    class Kind(models.TextChoices):
+        FACTOR_JUMP = "factor_jump"
+        LATE_REPORT = "late_report"
+        STALE_FACTOR = "stale_factor"
+        VIOLATION = "violation"
+        LAPSED = "lapsed", "Lapsed to the default"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="flags")
+    kind = models.CharField(max_length=16, choices=Kind)
+    raised_on = models.DateField()
+    lowered_on = models.DateField(null=True, blank=True)
+    text = models.TextField()
+    clause = models.CharField(max_length=60, blank=True)
+    filing = models.ForeignKey(
+        "Filing", models.PROTECT, null=True, blank=True, related_name="flags"
+    )
+    deadline = models.ForeignKey(
+        Deadline, models.PROTECT, null=True, blank=True, related_name="flags"
+    )
+
+    class Meta:
+        ordering = ["-raised_on", "-pk"]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Task(AboutFactor):
+    """What the tariff says that the company "may" do. Taking the step closes the task."""
+
+    class Kind(models.TextChoices):
+        ACCEPT_LATE = "accept_late", "Late report"
+        QUESTION_FACTOR = "question_factor"
+        REVIEW_DATA = "review_data"
+        CHASE_DATA = "chase_data", "Data overdue"
+        DEVELOP_FACTOR = "develop_factor"
+        COMPLETE_AUDIT = "complete_audit"
+        BILL_AUDIT_COST = "bill_audit_cost"
+        RECORD_RECEIPT = "record_receipt"
+        DECIDE_CLAIM = "decide_claim"
+        ENFORCE = "enforce"
+        REPLY = "reply"
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        DONE = "done"
+        DECLINED = "declined"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="tasks")
+    case = models.ForeignKey(Case, models.PROTECT, null=True, blank=True, related_name="tasks")
+    kind = models.CharField(max_length=16, choices=Kind)
+    title = models.TextField()
+    clause = models.CharField(max_length=60, blank=True)
+    owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="tasks")
+    state = models.CharField(max_length=8, choices=State, default=State.OPEN, db_index=True)
+    opened_on = models.DateField()
+    closed_on = models.DateField(null=True, blank=True)
+    filing = models.ForeignKey(
+        "Filing", models.PROTECT, null=True, blank=True, related_name="tasks"
+    )
+    deadline = models.ForeignKey(
+        Deadline, models.PROTECT, null=True, blank=True, related_name="tasks"
+    )
+    claim = models.ForeignKey("Claim", models.PROTECT, null=True, blank=True, related_name="tasks")
+
+    class Meta:
+        ordering = ["opened_on", "pk"]
+
+    def __str__(self) -> str:
+        return self.title

@@ -1,0 +1,77 @@
+"""Letters to customers."""
+
+from django.db import models
+from django.db.models import F, Q
+
+from cases.models.accounts import Account
+from cases.models.billing import Claim
+from cases.models.cases import Case
+from cases.models.people import User
+from tariffs.terms import DELIVERY_METHODS
+
+
+class Notice(models.Model):
+    """It copies what it says into `content`, so later changes elsewhere never rewrite it."""
+
+    class Kind(models.TextChoices):
+        FILING_RECEIPT = "filing_receipt"
+        DATA_REQUEST = "data_request"
+        DISPUTE = "dispute"
+        AUDIT = "audit"
+        FACTOR_CHANGE = "factor_change"
+        VIOLATION = "violation"
+        AUDIT_RESULT = "audit_result"
+        AUDIT_BILL = "audit_bill"
+        CLAIM_DECISION = "claim_decision"
+        ADJUSTMENT_STATEMENT = "adjustment_statement"
+        NONCOMPLIANCE = "noncompliance"
+
+    class State(models.TextChoices):
+        DRAFT = "draft"
+        ISSUED = "issued"
+        CANCELLED = "cancelled", "Canceled"
+
+    account = models.ForeignKey(Account, models.PROTECT, related_name="notices")
+    case = models.ForeignKey(Case, models.PROTECT, null=True, blank=True, related_name="notices")
+    claim = models.ForeignKey(Claim, models.PROTECT, null=True, blank=True, related_name="notices")
+    # The missed deadline for which the sweep drafted it.
+    cause = models.ForeignKey(
+        "Deadline", models.PROTECT, null=True, blank=True, related_name="drafted_notices"
+    )
+    kind = models.CharField(max_length=24, choices=Kind)
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    subject = models.TextField()
+    clause = models.CharField(max_length=200, blank=True)
+    content = models.JSONField()
+    added_text = models.TextField(blank=True)
+    dated = models.DateField()
+    issued_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    method = models.CharField(max_length=16, choices=DELIVERY_METHODS, default="email")
+    sent_on = models.DateField(null=True, blank=True)
+    tracking = models.CharField("tracking number", max_length=60, blank=True)
+    received_on = models.DateField(null=True, blank=True)
+    acknowledged_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    acknowledged_at = models.DateTimeField(null=True, blank=True)
+    pdf = models.FileField(upload_to="notices/", blank=True)
+    sha256 = models.CharField("SHA-256", max_length=64, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [
+            models.CheckConstraint(
+                condition=~Q(state="issued") | Q(sent_on__isnull=False), name="notice_issued_on"
+            ),
+            models.CheckConstraint(
+                condition=Q(received_on=None) | Q(received_on__gte=F("sent_on")),
+                name="notice_received_after_sent",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    @property
+    def reference(self) -> str:
+        return f"N-{self.pk:06}"
