@@ -1,0 +1,94 @@
+"""Drawing up a notice and issuing it, inside the step that calls for it."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+from cases.models import Notice
+from cases.notices.letters import Letter
+from cases.workflows import values
+from cases.workflows.work import Work
+from tariffs.calendar import spell
+from tariffs.errors import Refusal
+from tariffs.terms import DELIVERY_METHODS
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """How a notice goes, and what staff add to it."""
+
+    method: str = "email"
+    received_on: date | None = None
+    tracking: str = ""
+    added_text: str = ""
+
+
+BY_EMAIL = Delivery()
+
+
+def draft(work: Work, letter: Letter, **links: Any) -> Notice:
+    """Leave a notice for staff to read and issue."""
+    notice = _draw_up(work, letter, links)
+    notice.save()
+    summary = f"Notice {notice} drafted: {notice.subject}"
+    work.log("notice_drafted", summary, case=notice.case, subject=notice, internal=True)
+    return notice
+
+
+def send(
+    work: Work, letter: Letter, delivery: Delivery = BY_EMAIL, on: date | None = None, **links: Any
+) -> Notice:
+    """Issue a notice at once. An earlier `on` records one that went out some other way."""
+    return issue(work, _draw_up(work, letter, links), delivery, on or work.today)
+
+
+def issue(work: Work, notice: Notice, delivery: Delivery, on: date) -> Notice:
+    values.choice(delivery.method, DELIVERY_METHODS, "method")
+    if delivery.received_on and delivery.received_on < on:
+        raise Refusal(f"A notice sent on {spell(on)} is not received sooner.", field="received_on")
+    notice.state, notice.issued_by = Notice.State.ISSUED, work.actor.user
+    notice.dated, notice.sent_on = work.today, on
+    notice.method, notice.received_on = delivery.method, delivery.received_on
+    notice.tracking = delivery.tracking.strip() and values.words(delivery.tracking, "tracking", 60)
+    notice.added_text = delivery.added_text.strip()
+    notice.content |= _parties(work, notice)
+    notice.save()
+    work.log(
+        "notice_issued",
+        f"Notice {notice} issued by {notice.get_method_display().lower()}: {notice.subject}",
+        case=notice.case,
+        subject=notice,
+        clause=notice.clause,
+        after={"method": notice.method, "sent_on": on},
+    )
+    return notice
+
+
+def _draw_up(work: Work, letter: Letter, links: dict[str, Any]) -> Notice:
+    content = asdict(letter)
+    notice = Notice(
+        account=work.account,
+        kind=content.pop("kind"),
+        subject=content.pop("subject"),
+        clause=content.pop("clause")[:200],
+        dated=work.today,
+        **links,
+    )
+    notice.content = content | _parties(work, notice)
+    return notice
+
+
+def _parties(work: Work, notice: Notice) -> dict[str, Any]:
+    account, company, customer = work.account, work.account.company, work.account.customer
+    letterhead = ("name", "address", "phone", "email", "signatory", "signatory_title")
+    return {
+        "company": {name: getattr(company, name) for name in letterhead},
+        "customer": {
+            "name": customer.name,
+            "address": customer.address,
+            "attention": [contact.name for contact in customer.contacts.filter(gets_notices=True)],
+        },
+        "account": {"ban": account.ban, "acna": customer.acna, "cics": account.cics},
+        "tariff": account.tariff.name,
+        "case": notice.case.number if notice.case else "",
+    }

@@ -1,0 +1,177 @@
+"""Completing an audit, and billing its cost."""
+
+from datetime import date
+from decimal import Decimal
+
+from cases.access import Actor
+from cases.models import Account, Audit, Case, Deadline, Determination, Invoice, Task
+from cases.models.base import about
+from cases.notices import issuing, letters
+from cases.notices.issuing import BY_EMAIL, Delivery
+from cases.workflows import clocks, disputes, rulings, values
+from cases.workflows.matter import Matter, factor_step, stop_clocks
+from tariffs import audits, schema
+from tariffs.calendar import spell
+from tariffs.errors import Refusal
+from tariffs.periods import Period, span_label
+from tariffs.terms import FactorKey, dollars, plain
+
+
+def check_complete(matter: Matter) -> Audit:
+    audit = matter.require_audit()
+    rule = rulings.audit_rule(audit)
+    for notice in audit.deadlines.filter(kind=Deadline.Kind.AUDIT_NOTICE):
+        if notice.awaits_receipt:
+            raise Refusal("First record when the notice was received.", clause=notice.clause)
+        if matter.on < notice.due:
+            reason = "An audit cannot be completed before its notice has run."
+            raise Refusal(reason, clause=notice.clause, allowed_from=notice.due)
+    independent = rule.auditor != "independent_on_request" or audit.independent_requested_on
+    if independent and not audit.auditor:
+        raise Refusal("Name the independent auditor first.", clause=rule.clause)
+    if rule.auditor == "agreed_independent" and not audit.auditor_agreed_on:
+        raise Refusal("Both sides must first agree on the auditor.", clause=rule.clause)
+    return audit
+
+
+def complete_audit(
+    actor: Actor,
+    account: Account,
+    key: FactorKey,
+    value: Decimal | int,
+    *,
+    cost: Decimal | None = None,
+    back_to: Period | None = None,
+    forward_quarters: int = 0,
+    on: date | None = None,
+    delivery: Delivery = BY_EMAIL,
+) -> Audit:
+    """Give the audited factor effect over the tariff's span, and end the case."""
+    with factor_step(actor, account, key, on) as matter:
+        work, on = matter.work, matter.on
+        audit, case = check_complete(matter), matter.require_case()
+        rule = rulings.audit_rule(audit)
+        questioned = audit.covers_to if rule.result.governs == "audited_periods" else None
+        finding = audits.Finding(
+            value=values.percent(value, rule.clause, whole=False),
+            reported=disputes.reported(
+                matter, questioned or case.contested_from or account.period_of(audit.opened_on)
+            ),
+            completed_on=on,
+            contested_from=case.contested_from,
+            covers=audit.covers_from and (audit.covers_from, audit.covers_to),
+            back_to=back_to,
+            forward_quarters=forward_quarters,
+        )
+        limitation = work.account.company.limitation_months
+        reach = audits.reach(rule.result, finding, account.bill_day, limitation)
+        upheld = audits.upholds_customer(rule.result, finding)
+        _end_clocks(matter, audit)
+        for fallback in rulings.fallbacks(case):
+            if upheld and rule.result.upheld_rerates_contested:
+                work.void(fallback)
+            else:
+                rulings.end_span(work, fallback, reach.first_period)
+        if reach.carries_on:
+            rulings.make_way(work, key, reach.first_period)
+        ruling = rulings.determine(
+            work,
+            key,
+            Determination.Source.AUDIT,
+            rule.result,
+            on,
+            case=case,
+            value=finding.value,
+            first_period=reach.first_period,
+            last_period=reach.last_period,
+            outranks=True,
+            locks=reach.locked,
+            carries_on=reach.carries_on,
+            reason=f"Found by the audit completed on {spell(on)}.",
+        )
+        audit.ended_on, audit.result, audit.reported = on, finding.value, finding.reported
+        audit.cost = None if cost is None else values.money(cost, "cost", zero=True)
+        audit.paid_by = audits.who_pays(rule.cost, finding)
+        if audit.independent_requested_on:
+            audit.paid_by = "customer"
+        audit.save()
+        matter.log(
+            "audit_completed",
+            f"The audit found {matter.pack.state(key, finding.value)}, which governs "
+            f"{span_label(reach.first_period, reach.last_period)}. "
+            f"The {audit.paid_by} pays for it.",
+            subject=audit,
+            clause=rule.result.clause,
+            before={"value": finding.reported and plain(finding.reported)},
+            after={"value": plain(finding.value)},
+        )
+        issuing.send(work, letters.audit_result(audit, rule, ruling), delivery, case=case)
+        matter.close(Case.Outcome.UPHELD if upheld else Case.Outcome.REVISED)
+        if audit.paid_by == "customer" and rule.cost.bill:
+            title = "The customer bears the audit's cost. Bill it, unless it paid the auditor."
+            work.open_task(Task.Kind.BILL_AUDIT_COST, title, rule.cost.clause, key=key, case=case)
+    return audit
+
+
+def _end_clocks(matter: Matter, audit: Audit) -> None:
+    for notice in audit.deadlines.filter(kind=Deadline.Kind.AUDIT_NOTICE, status="open"):
+        clocks.answer(matter.work, notice, matter.on)
+    stop_clocks(matter.work, audit.deadlines.all(), matter.on)
+
+
+def check_bill_cost(matter: Matter) -> tuple[Audit, schema.Clock]:
+    clause = next(iter(matter.provided(matter.rules.audits, "an audit of").values())).cost.clause
+    cases = matter.account.cases.filter(**about(matter.key))
+    audit = Audit.objects.filter(case__in=cases, result__isnull=False).order_by("ended_on").last()
+    if not audit:
+        raise Refusal("No audit has been completed.", clause=clause)
+    rule = rulings.audit_rule(audit).cost
+    if audit.paid_by != "customer" or not rule.bill:
+        raise Refusal("The company has no audit cost to recover.", clause=rule.clause)
+    if audit.cost_invoice and not audit.cost_invoice.voided_at:
+        raise Refusal(f"The cost was billed on invoice {audit.cost_invoice}.", clause=rule.clause)
+    matter.work.dated(matter.on, audit.ended_on)
+    return audit, rule.bill
+
+
+def bill_audit_cost(
+    actor: Actor,
+    account: Account,
+    key: FactorKey,
+    *,
+    cost: Decimal | None = None,
+    on: date | None = None,
+    delivery: Delivery = BY_EMAIL,
+) -> Invoice:
+    """Invoice the last completed audit, at `cost` or else at the cost given on completion."""
+    with factor_step(actor, account, key, on) as matter:
+        work, on = matter.work, matter.on
+        audit, rule = check_bill_cost(matter)
+        cost = cost or audit.cost
+        if not cost:
+            raise Refusal("Give the cost of the audit.", field="cost")
+        case, audit.cost = audit.case, values.money(cost, "cost")
+        links = {"key": key, "case": case, "audit": audit, "owed_by": "customer"}
+        deadline = clocks.start(work, Deadline.Kind.AUDIT_COST, rule, on, delivery, **links)
+        invoice = audit.cost_invoice = deadline.invoice = work.account.invoices.create(
+            number=f"AUDIT-{case.number}",
+            billed_on=on,
+            due_on=deadline.due,
+            amount=audit.cost,
+            revision=case.revision,
+            **work.stamp,
+        )
+        audit.save()
+        deadline.save()
+        work.close_tasks(Task.Kind.BILL_AUDIT_COST, case=case)
+        work.log(
+            "audit_cost_billed",
+            f"The audit's cost of {dollars(audit.cost)} is billed on invoice {invoice}.",
+            case=case,
+            subject=invoice,
+            clause=rule.clause,
+            after={"amount": audit.cost, "due": deadline.due},
+        )
+        letter = letters.audit_bill(audit, invoice, deadline)
+        clocks.attach(issuing.send(work, letter, delivery, on=on, case=case), deadline)
+    return invoice

@@ -1,0 +1,237 @@
+"""Opening and running an audit. `audit_results` completes one."""
+
+from datetime import date
+from decimal import Decimal
+
+from cases import access
+from cases.access import Actor
+from cases.models import Account, Audit, Case, Deadline, Determination, Task
+from cases.notices import issuing, letters
+from cases.notices.issuing import BY_EMAIL, Delivery
+from cases.workflows import clocks, rulings, values
+from cases.workflows.matter import Matter, factor_step, stop_clocks
+from cases.workflows.step import step
+from tariffs import schema
+from tariffs.calendar import spell
+from tariffs.errors import Refusal
+from tariffs.periods import Period
+from tariffs.terms import PARTIES, FactorKey, plain
+
+Kind = Deadline.Kind
+
+
+def check_open(matter: Matter, by: str = "company") -> schema.Audit:
+    audits = matter.provided(matter.rules.audits, "an audit of")
+    if by not in audits:
+        clause = next(iter(audits.values())).clause
+        raise Refusal(f"This tariff has no audit at the {by}'s request.", clause=clause)
+    rule = audits[by]
+    if matter.audit:
+        raise Refusal(f"An audit is already open, in case {matter.case}.", clause=rule.clause)
+    earlier = Audit.objects.filter(matter.same_factor(), by=by).values_list("opened_on", flat=True)
+    matter.check_limit(rule.limit, earlier, "audit", rule.clause)
+    disputed_on = matter.case.disputed_on if matter.case else None
+    if rule.needs == "dispute" and not (disputed_on and disputed_on <= matter.on):
+        raise Refusal("An audit needs an open dispute first.", clause=rule.clause)
+    if rule.needs == "developed_factor" and not _developed_factor_stands(matter):
+        reason = "This audit contests a factor that the company developed, and none is in force."
+        raise Refusal(reason, clause=rule.clause)
+    return rule
+
+
+def open_audit(
+    actor: Actor,
+    account: Account,
+    key: FactorKey,
+    *,
+    by: str = "company",
+    covers: tuple[Period, Period] | None = None,
+    auditor: str = "",
+    on: date | None = None,
+    delivery: Delivery = BY_EMAIL,
+) -> Audit:
+    roles = access.PARTIES if by == "customer" else access.WORKERS
+    with factor_step(actor, account, key, on, roles) as matter:
+        work, on = matter.work, matter.on
+        rule = check_open(matter, values.choice(by, PARTIES, "party"))
+        if covers and not covers[0] <= covers[1] <= account.period_of(on):
+            reason = "The audited periods must run forward, and end no later than the current one."
+            raise Refusal(reason, field="covers")
+        if not covers and rule.result.governs == "audited_periods":
+            covers = usual_periods(matter)
+        case = matter.advance(Case.Stage.AUDIT)
+        audit = matter.audit = case.audits.create(
+            by=by,
+            opened_on=on,
+            covers_from=covers and covers[0],
+            covers_to=covers and covers[1],
+            auditor=auditor.strip() and values.words(auditor, "auditor", 200),
+            auditor_named_by=work.party if auditor.strip() else "",
+        )
+        links = {"key": key, "case": case, "audit": audit}
+        notice = response = None
+        if rule.notice:
+            notice = clocks.start(work, Kind.AUDIT_NOTICE, rule.notice, on, delivery, **links)
+        if rule.response:
+            links["owed_by"] = "customer"
+            response = clocks.start(work, Kind.AUDIT_RESPONSE, rule.response, on, delivery, **links)
+        work.close_tasks(Task.Kind.REVIEW_DATA, Task.Kind.CHASE_DATA, case=case)
+        summary = f"The {by} opened an audit of the {key.label} on {spell(on)}."
+        matter.log("audit_opened", summary, subject=audit, clause=rule.clause, after={"on": on})
+        if rule.fallback and rule.fallback.during_audit:
+            first = account.prospective_from(on)
+            why = "The period starts during an audit"
+            rulings.start_fallback(work, audit, first, rulings.DURING_AUDIT, why)
+        letter = letters.audit(audit, rule, notice, response)
+        clocks.attach(issuing.send(work, letter, delivery, on=on, case=case), notice, response)
+    return audit
+
+
+def check_request_independent(matter: Matter) -> Audit:
+    audit = matter.require_audit()
+    rule = rulings.audit_rule(audit)
+    if rule.auditor != "independent_on_request" or audit.independent_requested_on:
+        raise Refusal("This audit already calls for an independent auditor.", clause=rule.clause)
+    return audit
+
+
+def request_independent_auditor(
+    actor: Actor, account: Account, key: FactorKey, *, on: date | None = None
+) -> Audit:
+    """At the customer's request, and so at its cost."""
+    with factor_step(actor, account, key, on, access.PARTIES) as matter:
+        audit = check_request_independent(matter)
+        audit.independent_requested_on = matter.on
+        audit.auditor = audit.auditor_named_by = ""
+        summary = "The customer asked for an independent auditor, at its own cost."
+        return _save(matter, audit, "independent_auditor_requested", summary)
+
+
+def check_name_auditor(matter: Matter) -> Audit:
+    audit = matter.require_audit()
+    rule = rulings.audit_rule(audit)
+    if matter.work.party == "customer" and rule.auditor != "agreed_independent":
+        raise Refusal("The company chooses the auditor.", clause=rule.clause)
+    return audit
+
+
+def name_auditor(actor: Actor, account: Account, key: FactorKey, auditor: str) -> Audit:
+    with factor_step(actor, account, key, None, access.PARTIES) as matter:
+        audit = check_name_auditor(matter)
+        audit.auditor = values.words(auditor, "auditor", 200)
+        audit.auditor_named_by, audit.auditor_agreed_on = matter.work.party, None
+        summary = f"The {matter.work.party} named {audit.auditor} as auditor."
+        return _save(matter, audit, "auditor_named", summary)
+
+
+def check_agree_auditor(matter: Matter) -> Audit:
+    audit = matter.require_audit()
+    rule = rulings.audit_rule(audit)
+    if rule.auditor != "agreed_independent":
+        raise Refusal("This audit needs no agreement on the auditor.", clause=rule.clause)
+    if not audit.auditor or audit.auditor_agreed_on:
+        raise Refusal("No auditor is waiting to be agreed.", clause=rule.clause)
+    if matter.work.party == audit.auditor_named_by == "customer":
+        raise Refusal("The company has yet to agree to your auditor.", clause=rule.clause)
+    return audit
+
+
+def agree_auditor(
+    actor: Actor, account: Account, key: FactorKey, *, on: date | None = None
+) -> Audit:
+    """The other side agrees. Staff can record an agreement that the customer gave by letter."""
+    with factor_step(actor, account, key, on, access.PARTIES) as matter:
+        audit = check_agree_auditor(matter)
+        audit.auditor_agreed_on = matter.on
+        return _save(matter, audit, "auditor_agreed", f"Both sides have agreed on {audit.auditor}.")
+
+
+def check_find_inadequate(matter: Matter) -> Audit:
+    audit = matter.require_audit()
+    rule = rulings.audit_rule(audit)
+    if not rule.fallback:
+        raise Refusal("This audit has no fallback for inadequate records.", clause=rule.clause)
+    if audit.inadequate_on or not audit.answered_on:
+        raise Refusal("No records are waiting for review.", clause=rule.clause)
+    return audit
+
+
+def find_records_inadequate(
+    actor: Actor, account: Account, key: FactorKey, reason: str, *, on: date | None = None
+) -> Audit:
+    with factor_step(actor, account, key, on) as matter:
+        audit = check_find_inadequate(matter)
+        audit.inadequate_on = matter.on
+        _save(
+            matter,
+            audit,
+            "records_inadequate",
+            f"The records are inadequate: {values.words(reason)}",
+        )
+        matter.work.close_tasks(Task.Kind.REVIEW_DATA, case=audit.case)
+        rulings.sync_fallback(matter.work, audit)
+    return audit
+
+
+def submit_finding(actor: Actor, case: Case, value: Decimal | int, note: str = "") -> Audit:
+    """The auditor's own step. Staff then complete the audit, which gives the finding effect."""
+    with step(actor, case, access.AUDITORS) as work:
+        matter = Matter(work, case.key)
+        if matter.case != case:
+            raise Refusal("This case is closed.")
+        audit = matter.require_audit()
+        rule = rulings.audit_rule(audit)
+        audit.finding, audit.finding_note = values.percent(value, rule.clause, whole=False), note
+        summary = f"The auditor found {matter.pack.state(case.key, audit.finding)}. {note}".strip()
+        title = f"The auditor found {plain(audit.finding)}%. Complete the audit."
+        work.close_tasks(Task.Kind.COMPLETE_AUDIT, case=case)
+        work.open_task(Task.Kind.COMPLETE_AUDIT, title, rule.clause, key=case.key, case=case)
+        return _save(matter, audit, "finding_submitted", summary)
+
+
+def check_withdraw_audit(matter: Matter) -> Audit:
+    audit = matter.require_audit()
+    if matter.work.party == "customer" and audit.by != "customer":
+        raise Refusal("Only the company can withdraw its audit.")
+    return audit
+
+
+def withdraw_audit(
+    actor: Actor, account: Account, key: FactorKey, reason: str, *, on: date | None = None
+) -> Audit:
+    """End an audit with no result. Its case goes on, and it still counts toward the limit."""
+    with factor_step(actor, account, key, on, access.PARTIES) as matter:
+        audit, case = check_withdraw_audit(matter), matter.require_case()
+        stop_clocks(matter.work, audit.deadlines.all(), matter.on)
+        for fallback in rulings.fallbacks(case):
+            matter.work.void(fallback)
+        audit.ended_on, matter.audit = matter.on, None
+        _save(matter, audit, "audit_withdrawn", f"The audit was withdrawn: {values.words(reason)}")
+        matter.work.close_tasks(Task.Kind.COMPLETE_AUDIT, case=case)
+        if case.disputed_on or case.determinations.live().exists():
+            matter.advance(Case.Stage.DISPUTED if case.disputed_on else Case.Stage.DEVELOPED)
+        else:
+            matter.close(Case.Outcome.WITHDRAWN)
+    return audit
+
+
+def _save(matter: Matter, audit: Audit, action: str, summary: str) -> Audit:
+    audit.save()
+    matter.log(action, summary, subject=audit, clause=rulings.audit_rule(audit).clause)
+    return audit
+
+
+def _developed_factor_stands(matter: Matter) -> bool:
+    """Whether one governs the current period, or has been announced for a later one."""
+    current = matter.account.period_of(matter.on)
+    announced = rulings.live(matter.work, matter.key).filter(first_period__gt=current)
+    governing = matter.work.ledger().timeline(current).customer_share(matter.key, current)
+    developed = Determination.Source.DEVELOPED
+    return governing.source == developed or announced.filter(source=developed).exists()
+
+
+def usual_periods(matter: Matter) -> tuple[Period, Period]:
+    """The billed periods in dispute, or else those for which the customer must keep records."""
+    last = matter.account.period_of(matter.on) - 1
+    contested = matter.case.contested_from if matter.case else None
+    return min(contested or last - ((matter.rules.records_months or 3) - 1), last), last

@@ -1,0 +1,150 @@
+"""Billing disputes: a customer's claim against an invoice, and its outcome."""
+
+from datetime import date
+from decimal import Decimal
+
+from cases import access
+from cases.access import Actor
+from cases.models import Adjustment, Claim, Deadline, Invoice, Task
+from cases.notices import issuing, letters
+from cases.notices.issuing import BY_EMAIL, Delivery
+from cases.workflows import drafts, invoices, values
+from cases.workflows.step import step
+from cases.workflows.work import Work
+from tariffs import schema
+from tariffs.calendar import spell
+from tariffs.errors import Refusal
+from tariffs.terms import dollars
+
+
+def claim_rule(invoice: Invoice) -> schema.Claims:
+    billing = invoice.revision.pack.rules.billing
+    if not billing:
+        raise Refusal("This tariff has no billing rules.")
+    return billing.claims
+
+
+def raise_claim(
+    actor: Actor,
+    invoice: Invoice,
+    amount: Decimal,
+    *,
+    withheld: Decimal = Decimal(0),
+    reference: str = "",
+    category: str = Claim.Category.USAGE,
+    element: str = "",
+    reason: str = "",
+    on: date | None = None,
+) -> Claim:
+    """A sum withheld where the tariff forbids it is recorded, and stays past due."""
+    with step(actor, invoice.account, access.PARTIES) as work:
+        invoice = invoices.touch(work, invoice)
+        rule, on = claim_rule(invoice), work.dated(on, invoice.billed_on)
+        for limit in invoice.deadlines.filter(kind=Deadline.Kind.OBJECTION, due__lt=on):
+            text = f"The last day to object to invoice {invoice} was {spell(limit.due)}."
+            raise Refusal(text, clause=rule.clause, field="invoice")
+        amount, withheld = values.money(amount), values.money(withheld, "withheld", zero=True)
+        _check_room(invoice, amount)
+        if withheld > amount:
+            raise Refusal("More is withheld than is disputed.", field="withheld")
+        reference = reference.strip() and values.words(reference, "reference", 40)
+        if reference and work.account.claims.filter(reference=reference).exists():
+            raise Refusal(f"This account already has a claim {reference}.", field="reference")
+        claim = work.account.claims.create(
+            invoice=invoice,
+            reference=reference,
+            category=values.choice(category, Claim.Category.values, "category"),
+            element=element.strip() and values.words(element, "element", 120),
+            reason=reason,
+            amount=amount,
+            withheld=withheld,
+            received_on=on,
+            owner=work.account.owner,
+        )
+        summary = f"Claim {claim} disputes {dollars(amount)} of invoice {invoice}."
+        after = {"amount": amount, "withheld": withheld, "received_on": on}
+        work.log("claim_raised", summary, subject=claim, clause=rule.clause, after=after)
+        _ask_for_decision(work, claim)
+    return claim
+
+
+def resolve_claim(
+    actor: Actor,
+    claim: Claim,
+    credit: Decimal,
+    decision: str = "",
+    *,
+    on: date | None = None,
+    delivery: Delivery = BY_EMAIL,
+) -> Claim:
+    """Decide a claim in whole or part. The credit, if any, is drafted for approval."""
+    with step(actor, claim.account, access.WORKERS) as work:
+        credit = values.money(credit, "credit", zero=True)
+        if credit > claim.amount:
+            reason = f"The credit is more than the {dollars(claim.amount)} disputed."
+            raise Refusal(reason, field="credit")
+        _close(work, claim, Claim.State.RESOLVED, on, credit, decision)
+        rule = claim_rule(claim.invoice)
+        summary = (
+            f"Claim {claim} is decided: {dollars(credit)} of {dollars(claim.amount)} credited."
+        )
+        work.log(
+            "claim_resolved", summary, subject=claim, clause=rule.clause, after={"credit": credit}
+        )
+        steps = [f"Disputed: {dollars(claim.amount)}", f"Allowed: {dollars(credit)}"]
+        drafts.replace(
+            work,
+            [],
+            -credit,
+            actor.user,
+            kind=Adjustment.Kind.CLAIM_CREDIT,
+            invoice=claim.invoice,
+            claim=claim,
+            reason=f"Credit on claim {claim.reference or claim}. {decision}".strip(),
+            clause=rule.clause,
+            trace={"steps": steps, "missing": [], "readings": []},
+        )
+        issuing.send(work, letters.claim_decision(claim, rule), delivery, claim=claim)
+    return claim
+
+
+def withdraw_claim(actor: Actor, claim: Claim, *, on: date | None = None) -> Claim:
+    with step(actor, claim.account, access.PARTIES) as work:
+        _close(work, claim, Claim.State.WITHDRAWN, on, Decimal(0), "")
+        work.log("claim_withdrawn", f"Claim {claim} is withdrawn.", subject=claim)
+    return claim
+
+
+def reopen(work: Work, claim: Claim) -> None:
+    before = {"credit": claim.credit, "decision": claim.decision}
+    claim.state, claim.closed_on, claim.credit, claim.decision = Claim.State.OPEN, None, 0, ""
+    claim.save()
+    invoices.touch(work, claim.invoice)
+    summary = f"Claim {claim} is open again, because its credit was not approved."
+    work.log("claim_reopened", summary, subject=claim, before=before)
+    _ask_for_decision(work, claim)
+
+
+def _check_room(invoice: Invoice, amount: Decimal) -> None:
+    taken = sum(c.amount if c.state == Claim.State.OPEN else c.credit for c in invoice.claims.all())
+    if amount > (room := invoice.amount - taken):
+        reason = f"Only {dollars(room)} of invoice {invoice} is left to dispute."
+        raise Refusal(reason, field="amount")
+
+
+def _ask_for_decision(work: Work, claim: Claim) -> None:
+    title = f"Decide claim {claim} for {dollars(claim.amount)}."
+    work.open_task(Task.Kind.DECIDE_CLAIM, title, claim_rule(claim.invoice).clause, claim=claim)
+
+
+def _close(
+    work: Work, claim: Claim, state: str, on: date | None, credit: Decimal, decision: str
+) -> None:
+    claim.refresh_from_db()
+    if claim.state != Claim.State.OPEN:
+        raise Refusal(f"Claim {claim} is already {claim.state}.")
+    claim.closed_on = work.dated(on, claim.received_on)
+    claim.state, claim.credit, claim.decision = state, credit, decision
+    claim.save()
+    invoices.touch(work, claim.invoice)
+    work.close_tasks(Task.Kind.DECIDE_CLAIM, claim=claim)

@@ -1,0 +1,92 @@
+"""What happens to a notice once it is drawn up: issuing a draft, receipt and acknowledgment."""
+
+from datetime import date
+
+from cases import access
+from cases.access import Actor
+from cases.models import Notice
+from cases.notices import issuing
+from cases.notices.issuing import BY_EMAIL, Delivery
+from cases.workflows import clocks, values
+from cases.workflows.step import step
+from cases.workflows.work import Work
+from tariffs.calendar import spell
+from tariffs.errors import Refusal
+
+
+def issue_draft(actor: Actor, notice: Notice, delivery: Delivery = BY_EMAIL) -> Notice:
+    with step(actor, notice.account, access.WORKERS) as work:
+        _require(notice, Notice.State.DRAFT)
+        issuing.issue(work, notice, delivery, work.today)
+    return notice
+
+
+def cancel_draft(actor: Actor, notice: Notice, reason: str) -> Notice:
+    with step(actor, notice.account, access.WORKERS) as work:
+        _require(notice, Notice.State.DRAFT)
+        notice.state = Notice.State.CANCELLED
+        notice.save(update_fields=["state"])
+        summary = f"Draft {notice} will not be sent: {values.words(reason)}"
+        work.log("notice_cancelled", summary, case=notice.case, subject=notice, internal=True)
+    return notice
+
+
+def record_delivery(
+    actor: Actor, notice: Notice, *, received_on: date | None = None, tracking: str = ""
+) -> Notice:
+    """Note a tracking number, or the day of receipt or refusal, from which some clocks run."""
+    with step(actor, notice.account, access.WORKERS) as work:
+        _require(notice, Notice.State.ISSUED)
+        if not (received_on or tracking.strip()):
+            raise Refusal("Give the date of receipt or a tracking number.", field="received_on")
+        before = {"received_on": notice.received_on, "tracking": notice.tracking}
+        notice.tracking = (
+            values.words(tracking, "tracking", 60) if tracking.strip() else notice.tracking
+        )
+        if received_on:
+            notice.received_on = work.dated(received_on, notice.sent_on, "received_on")
+        notice.save(update_fields=["received_on", "tracking"])
+        facts = [f"was received on {spell(received_on)}"] if received_on else []
+        facts += [f"has tracking number {notice.tracking}"] if tracking.strip() else []
+        work.log(
+            "delivery_recorded",
+            f"Notice {notice} {' and '.join(facts)}.",
+            case=notice.case,
+            subject=notice,
+            before=before,
+            after={"received_on": notice.received_on, "tracking": notice.tracking},
+        )
+        _move_clocks(work, notice)
+    return notice
+
+
+def acknowledge(actor: Actor, notice: Notice) -> Notice:
+    """A customer's acknowledgment is also proof of receipt, where none is known yet."""
+    with step(actor, notice.account, access.CUSTOMERS) as work:
+        _require(notice, Notice.State.ISSUED)
+        if notice.acknowledged_at:
+            return notice
+        notice.acknowledged_by, notice.acknowledged_at = actor.user, actor.now
+        if notice.method not in ("email", "portal"):
+            notice.received_on = notice.received_on or work.today
+        notice.save(update_fields=["acknowledged_by", "acknowledged_at", "received_on"])
+        summary = f"The customer acknowledged notice {notice}."
+        work.log("notice_acknowledged", summary, case=notice.case, subject=notice)
+        _move_clocks(work, notice)
+    return notice
+
+
+def _require(notice: Notice, state: str) -> None:
+    notice.refresh_from_db()
+    if notice.state != state:
+        raise Refusal(f"Notice {notice} is {notice.get_state_display().lower()}, not {state}.")
+
+
+def _move_clocks(work: Work, notice: Notice) -> None:
+    assert notice.sent_on
+    pack = notice.case.revision.pack if notice.case else work.pack
+    if received := clocks.deemed_receipt(pack, notice.method, notice.sent_on, notice.received_on):
+        for deadline in notice.deadlines.filter(days_from_receipt__isnull=False):
+            clocks.move_with_receipt(work, deadline, received)
+            if deadline.invoice:
+                work.invoices[deadline.invoice.pk] = deadline.invoice

@@ -1,0 +1,264 @@
+"""Filing factors."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from cases import access
+from cases.access import Actor
+from cases.models import Account, Determination, Filing, Flag, Task, Upload
+from cases.models.base import about
+from cases.notices import issuing, letters
+from cases.workflows import rulings, values
+from cases.workflows.step import step
+from cases.workflows.work import Work
+from tariffs.calendar import DAY, spell
+from tariffs.errors import Refusal
+from tariffs.periods import Period
+from tariffs.terms import FactorKey, plain
+from tariffs.windows import Effect, Windows
+
+Basis = Filing.Basis
+
+
+class PastFiling(NamedTuple):
+    key: FactorKey
+    value: Decimal
+    received_on: date
+    basis: str = Basis.QUARTERLY
+    party: str = "customer"
+
+
+def effect_of_filing(
+    actor: Actor, account: Account, key: FactorKey, basis: str = Basis.QUARTERLY
+) -> Effect:
+    """When a factor filed now would take effect, or the refusal that it would meet."""
+    work = Work(actor, account, actor.now)
+    effect = _effect(work, key, work.today, basis, "customer")
+    _check_locks(work, key, work.today, basis, effect)
+    return effect
+
+
+def file_factor(
+    actor: Actor,
+    account: Account,
+    key: FactorKey,
+    value: Decimal | int,
+    *,
+    basis: str = Basis.QUARTERLY,
+    on: date | None = None,
+    note: str = "",
+) -> Filing:
+    """Record a customer's factor. A PIU is given as percent interstate, whatever the tariff."""
+    return file_factors(actor, account, {key: value}, basis=basis, on=on, note=note)[0]
+
+
+def file_factors(
+    actor: Actor,
+    account: Account,
+    factors: Mapping[FactorKey, Decimal | int],
+    *,
+    basis: str = Basis.QUARTERLY,
+    on: date | None = None,
+    note: str = "",
+) -> list[Filing]:
+    """Record several of one account's factors, with one receipt."""
+    with step(actor, account, access.PARTIES) as work:
+        on = work.dated(on)
+        if not factors:
+            raise Refusal("Give at least one factor.", field="value")
+        filings = []
+        for key, value in factors.items():
+            filing = _prepare(work, PastFiling(key, Decimal(value), on, basis))
+            _check_locks(work, key, on, basis, Effect(filing.first_period, filing.stands_for, ""))
+            filing.note = note
+            _append(work, filing)
+            _notice_oddities(work, filing)
+            filings.append(filing)
+        waiting = {f.pk for f in filings if rulings.holding(work, f.key, f.first_period)}
+        issuing.send(work, letters.filing_receipt(work.pack, filings, waiting), on=work.today)
+    return filings
+
+
+def set_company_factor(
+    actor: Actor, account: Account, key: FactorKey, value: Decimal | int, *, on: date | None = None
+) -> Filing:
+    """Record the company's own share of a PVU. It has the same timing as a customer's report."""
+    with step(actor, account, access.WORKERS) as work:
+        filing = _prepare(work, PastFiling(key, Decimal(value), work.dated(on), party="company"))
+        _append(work, filing)
+    return filing
+
+
+def add_past_filings(work: Work, past: Iterable[PastFiling], source: Upload | None = None) -> None:
+    """Load history that billing already knew, so that it re-rates nothing and sends nothing."""
+    for row in sorted(past, key=lambda row: row.received_on):
+        work.dated(row.received_on)
+        filing = _prepare(work, row)
+        midday = work.account.company.start_of(row.received_on) + timedelta(hours=12)
+        filing.known_at, filing.source = min(midday, work.now), source
+        _append(work, filing)
+
+
+def check_accept_late(work: Work, filing: Filing) -> Period:
+    """The first period that a late report could still govern."""
+    if filing.voided_at or not filing.late:
+        raise Refusal("Only a late report that still stands can be accepted.", clause=filing.clause)
+    first = max(work.account.period_of(work.today), Period.of_month(filing.received_on).quarter)
+    if first >= filing.first_period:
+        reason = "Every period before this report takes effect has been billed."
+        raise Refusal(reason, clause=filing.clause)
+    held = rulings.holding(work, filing.key, first)
+    if held and held.locks:
+        raise Refusal(f"{first.label} is locked. {held.reason}", clause=held.clause)
+    return first
+
+
+def accept_late(actor: Actor, filing: Filing, reason: str) -> Filing:
+    """Let a late report govern this quarter's unbilled periods."""
+    with step(actor, filing.account, access.WORKERS) as work:
+        filing.refresh_from_db()
+        first = check_accept_late(work, filing)
+        work.void(filing)
+        accepted = Filing.objects.create(
+            account=work.account,
+            party=filing.party,
+            value=filing.value,
+            basis=Basis.ACCEPTED_LATE,
+            received_on=filing.received_on,
+            first_period=first,
+            stands_for=filing.stands_for,
+            clause=filing.clause,
+            readings=filing.readings,
+            note=values.words(reason),
+            **about(filing.key),
+            **work.stamp,
+        )
+        work.close_tasks(Task.Kind.ACCEPT_LATE, filing=filing)
+        work.log(
+            "late_report_accepted",
+            f"The late {filing.key.label} is accepted from {first.label}: {accepted.note}",
+            subject=accepted,
+            clause=filing.clause,
+            before={"first_period": filing.first_period},
+            after={"first_period": first},
+        )
+    return accepted
+
+
+def void_filing(actor: Actor, filing: Filing, reason: str) -> None:
+    """Strike out a filing that was entered by mistake."""
+    with step(actor, filing.account, access.WORKERS) as work:
+        filing.refresh_from_db()
+        if filing.voided_at:
+            raise Refusal("This filing is already void.")
+        strike_out(work, filing, values.words(reason))
+
+
+def strike_out(work: Work, filing: Filing, reason: str) -> None:
+    work.void(filing)
+    work.close_tasks(filing=filing)
+    filing.flags.update(lowered_on=work.today)
+    summary = f"The {filing} is void: {reason}"
+    work.log("filing_voided", summary, subject=filing, before={"value": plain(filing.value)})
+
+
+def _effect(work: Work, key: FactorKey, on: date, basis: str, party: str) -> Effect:
+    pack = work.account.tariff.revision_on(on).pack
+    rules = pack.require_factor(key)
+    values.choice(basis, (Basis.QUARTERLY, Basis.ORDER), "basis")
+    if not rules.reports:
+        raise Refusal(
+            f"The company develops the {key.label}; it is not filed.", clause=rules.clause
+        )
+    for closed in rules.reports.closed:
+        if closed.direction == key.direction and on >= closed.since:
+            reason = f"A {key.label} has not been accepted since {spell(closed.since)}."
+            raise Refusal(reason, clause=closed.clause, field="factor")
+    windows = Windows(rules.reports, pack.rules.conventions, work.account.bill_day)
+    first = windows.first_filing(on, key.direction)
+    if first and not work.account.filings.live().filter(party=party, **about(key)).exists():
+        return first
+    return windows.order(on) if basis == Basis.ORDER else windows.report(on)
+
+
+def _prepare(work: Work, row: PastFiling) -> Filing:
+    rules = work.account.tariff.revision_on(row.received_on).pack.require_factor(row.key)
+    share = rules.company_share
+    if row.party == "company" and not share:
+        reason = f"Under this tariff the {row.key.label} is the customer's factor alone."
+        raise Refusal(reason, clause=rules.clause, field="factor")
+    effect = _effect(work, row.key, row.received_on, row.basis, row.party)
+    assert rules.reports
+    whole = share.whole_number if share and row.party == "company" else True
+    return Filing(
+        account=work.account,
+        party=row.party,
+        value=values.percent(row.value, rules.clause, whole),
+        basis=row.basis,
+        received_on=row.received_on,
+        first_period=effect.first_period,
+        stands_for=effect.stands_for,
+        late=effect.late,
+        clause=effect.clause,
+        readings=[*rules.reports.readings, *(rules.reports.late_readings if effect.late else ())],
+        **about(row.key),
+        **work.stamp,
+    )
+
+
+def _append(work: Work, filing: Filing) -> None:
+    filing.save()
+    work.needs_rerating = True
+    whose = "The company's share of the" if filing.party == "company" else "The customer's"
+    work.log(
+        "factor_filed",
+        f"{whose} {filing.key.label} is {work.pack.state(filing.key, filing.value)}, received "
+        f"{spell(filing.received_on)}{', late' * filing.late}. It takes effect with "
+        f"{filing.first_period.label}.",
+        case=work.account.cases.filter(closed_on=None, **about(filing.key)).first(),
+        subject=filing,
+        clause=filing.clause,
+        after={"value": plain(filing.value), "first_period": filing.first_period},
+    )
+
+
+def _check_locks(work: Work, key: FactorKey, on: date, basis: str, effect: Effect) -> None:
+    for ruling in rulings.live(work, key).filter(locks=True, decided_on__lte=on).reverse():
+        last, audited = ruling.last_period, ruling.source == Determination.Source.AUDIT
+        # An audit's lock runs from its completion, which can be before its first period.
+        if (
+            last
+            and effect.first_period <= last
+            and (audited or ruling.as_fact().spans(effect.first_period))
+        ):
+            allowed = on
+            while _effect(work, key, allowed, basis, "customer").first_period <= last:
+                allowed += DAY
+            raise Refusal(
+                f"This {key.label} would take effect with {effect.first_period.label}, but "
+                f"{'the audit result' if audited else 'the developed factor'} holds through "
+                f"{last.label}.",
+                clause=ruling.clause,
+                allowed_from=allowed,
+            )
+
+
+def _notice_oddities(work: Work, filing: Filing) -> None:
+    key = filing.key
+    if filing.late:
+        text = f"The {key.label} came late, so it waits until {filing.first_period.label}."
+        work.flag(Flag.Kind.LATE_REPORT, key, text, filing.clause, filing=filing)
+        title = f"{text} It may be accepted for this quarter's unbilled periods."
+        work.open_task(Task.Kind.ACCEPT_LATE, title, filing.clause, key=key, filing=filing)
+    dispute = work.pack.require_factor(key).dispute
+    earlier = work.account.filings.live().filter(party="customer", **about(key))
+    before = earlier.filter(received_on__lte=filing.received_on).exclude(pk=filing.pk).last()
+    if not (before and dispute and dispute.jump_points is not None):
+        return
+    if abs(filing.value - before.value) > dispute.jump_points:
+        text = f"The {key.label} moved from {plain(before.value)}% to {plain(filing.value)}%."
+        work.flag(Flag.Kind.FACTOR_JUMP, key, text, dispute.clause, filing=filing)
+        title = f"{text} The company may ask for the data, or dispute it."
+        work.open_task(Task.Kind.QUESTION_FACTOR, title, dispute.clause, key=key, filing=filing)

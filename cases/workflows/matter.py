@@ -1,0 +1,141 @@
+"""One factor of one account, with its open case if it has one."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any, TypeVar
+
+from django.db.models import Q
+
+from cases import access
+from cases.access import Actor, Roles
+from cases.models import Account, Audit, Case, Deadline, Task
+from cases.models.base import about
+from cases.workflows import clocks
+from cases.workflows.step import step
+from cases.workflows.work import Work
+from tariffs.calendar import first_day_within_limit
+from tariffs.errors import Refusal
+from tariffs.schema import Limit
+from tariffs.terms import FactorKey
+
+T = TypeVar("T")
+
+
+class Matter:
+    """A case keeps the revision of the tariff under which it was opened."""
+
+    def __init__(self, work: Work, key: FactorKey, on: date | None = None) -> None:
+        self.work, self.account, self.key = work, work.account, key
+        self.case = work.account.cases.filter(closed_on=None, **about(key)).first()
+        self.on = work.dated(on)
+        self.revision = (
+            self.case.revision if self.case else self.account.tariff.revision_on(self.on)
+        )
+        self.pack = self.revision.pack
+        self.rules = self.pack.require_factor(key)
+        self.audit = self.case.audits.filter(ended_on=None).first() if self.case else None
+
+    def provided(self, rule: T | None, what: str) -> T:
+        if not rule:
+            reason = f"This tariff does not provide for {what} the {self.key.label}."
+            raise Refusal(reason, clause=self.rules.clause)
+        return rule
+
+    def require_case(self, clause: str = "") -> Case:
+        if not self.case:
+            reason = f"No case is open on the {self.key.label}."
+            raise Refusal(reason, clause=clause or self.rules.clause)
+        return self.case
+
+    def require_audit(self) -> Audit:
+        rules = self.provided(self.rules.audits, "an audit of")
+        if not self.audit:
+            clause = next(iter(rules.values())).clause
+            raise Refusal(f"No audit of the {self.key.label} is open.", clause=clause)
+        self.work.dated(self.on, self.audit.opened_on)
+        return self.audit
+
+    def same_factor(self) -> Q:
+        """Selects this factor's requests or audits in any case, for counting against a limit."""
+        key = self.key
+        return Q(
+            case__account=self.account, case__factor_kind=key.kind, case__direction=key.direction
+        )
+
+    def check_limit(
+        self, limit: Limit | None, earlier: Iterable[date], noun: str, clause: str
+    ) -> None:
+        if not limit:
+            return
+        calendar_year = limit.per == "calendar_year"
+        allowed = first_day_within_limit(self.on, earlier, limit.count, calendar_year)
+        if allowed > self.on:
+            span = "a calendar year" if calendar_year else "in any twelve months"
+            reason = f"The tariff allows {limit.count} {noun}{'s' * (limit.count > 1)} {span}."
+            raise Refusal(reason, clause=clause, allowed_from=allowed)
+
+    def advance(self, stage: str, **changes: Any) -> Case:
+        """Open the case if need be, and move it on. It never falls back from a dispute or audit."""
+        work = self.work
+        if not self.case:
+            by_staff = work.actor.user if work.party == "company" else None
+            self.case = self.account.cases.create(
+                stage=stage,
+                revision=self.revision,
+                owner=by_staff or self.account.owner,
+                opened_on=self.on,
+                **about(self.key),
+            )
+            self.log("case_opened", f"Case {self.case} opened on the {self.key.label}.")
+        early = (Case.Stage.REQUESTED, Case.Stage.REVIEW)
+        if not self.audit and (stage not in early or self.case.stage in early):
+            changes["stage"] = stage
+        for name, value in changes.items():
+            setattr(self.case, name, value)
+        self.case.opened_on = min(self.case.opened_on, self.on)
+        self.case.save()
+        work.close_tasks(Task.Kind.QUESTION_FACTOR, key=self.key)
+        return self.case
+
+    def close(self, outcome: str) -> Case:
+        case = self.require_case()
+        if self.audit and not self.audit.ended_on:
+            self.audit.ended_on = self.work.dated(self.on, self.audit.opened_on)
+            self.audit.save()
+        close_case(self.work, case, outcome, self.on)
+        return case
+
+    def log(self, action: str, summary: str, **details: Any) -> None:
+        self.work.log(action, summary, case=self.case, **details)
+
+
+@contextmanager
+def factor_step(
+    actor: Actor, account: Account, key: FactorKey, on: date | None, roles: Roles = access.WORKERS
+) -> Iterator[Matter]:
+    with step(actor, account, roles) as work:
+        yield Matter(work, key, on)
+
+
+def stop_clocks(work: Work, deadlines: Iterable[Deadline], on: date) -> None:
+    """Cancel the clocks that had not run out by `on`, even those that have passed since."""
+    for deadline in deadlines:
+        running = deadline.status == "open" or (deadline.status == "missed" and deadline.due >= on)
+        if running and deadline.kind not in (Deadline.Kind.LOCK, Deadline.Kind.AUDIT_COST):
+            clocks.cancel(work, deadline)
+
+
+def close_case(work: Work, case: Case, outcome: str, on: date) -> None:
+    work.dated(on, case.disputed_on or case.opened_on)
+    stop_clocks(work, case.deadlines.all(), on)
+    case.tasks.filter(state="open").exclude(kind=Task.Kind.REPLY).update(
+        state=Task.State.DONE, closed_on=work.today
+    )
+    before = {"stage": case.stage}
+    case.stage, case.outcome, case.closed_on = Case.Stage.CLOSED, outcome, on
+    case.proposed_value = None
+    case.save()
+    summary = f"Case {case} closed: {case.get_outcome_display().lower()}."
+    after = {"stage": case.stage, "outcome": outcome}
+    work.log("case_closed", summary, case=case, before=before, after=after)

@@ -1,0 +1,100 @@
+"""Re-rating: recompute, compare, append."""
+
+from collections import defaultdict
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from cases.ledger import Ledger, Lookup
+from cases.models import Adjustment, User
+from cases.workflows import drafts
+from cases.workflows.work import Work
+from tariffs.periods import Period
+from tariffs.terms import dollars
+from tariffs.timeline import Factor
+
+State = Adjustment.State
+
+
+def rerate(work: Work, prepared_by: User | None) -> None:
+    """Draft whatever each billed period still needs. A second run drafts nothing."""
+    ledger = work.ledger()
+    by_period: dict[Period, list[Adjustment]] = defaultdict(list)
+    standing = work.account.adjustments.filter(kind=Adjustment.Kind.RERATE)
+    for adjustment in standing.exclude(state=State.SUPERSEDED):
+        by_period[adjustment.period].append(adjustment)
+    for period in sorted({*ledger.periods(), *by_period}):
+        if ledger.is_billed(period):
+            _rerate_period(work, ledger, period, by_period[period], prepared_by)
+
+
+def _rerate_period(
+    work: Work, ledger: Ledger, period: Period, earlier: list[Adjustment], prepared_by: User | None
+) -> None:
+    billed_at: Lookup = cache(ledger.billed_factors(period))
+    known: Lookup = cache(ledger.factors(period))
+    changed = [key for key in ledger.keys(period) if billed_at(key).value != known(key).value]
+    if not (changed or earlier):
+        return
+    billed, now = ledger.rate(period, billed_at), ledger.rate(period, known)
+    used = {factor.key for factor in (*billed.factors, *now.factors)}
+    moved = [(billed_at(k), known(k)) for k in sorted(used) if billed_at(k).value != known(k).value]
+    posted = drafts.total(earlier, State.POSTED)
+    amount: Decimal | None = None if moved else -posted
+    steps = []
+    if billed.total is not None and now.total is not None:
+        amount = now.total - billed.total - posted
+        steps = [
+            f"Charge under the factors as now known: {dollars(now.total)}",
+            f"Less the charge under the factors billed: {dollars(billed.total)}",
+            f"Less earlier adjustments: {dollars(posted)}",
+        ]
+    decided = [a for a in earlier if a.state != State.DRAFT]
+    if decided and decided[-1].state == State.DECLINED and decided[-1].amount == amount:
+        amount = Decimal(0)  # staff have already turned this very sum down
+    factors = [after for _, after in moved] or now.factors
+    trace: dict[str, Any] = {
+        "steps": steps,
+        "missing": [] if amount is not None else list(dict.fromkeys(billed.missing + now.missing)),
+        "readings": now.readings(),
+        "billed": billed.trace(),
+        "now": now.trace(),
+        "earlier": str(posted),
+    }
+    drafts.replace(
+        work,
+        earlier,
+        amount,
+        prepared_by,
+        kind=Adjustment.Kind.RERATE,
+        period=period,
+        reason=_reason(ledger, period, moved, now.factors),
+        clause=", ".join(dict.fromkeys(f.clause for f in factors if f.clause))[:200],
+        trace=trace,
+        case_id=_case(ledger, period),
+    )
+
+
+def _reason(
+    ledger: Ledger, period: Period, moved: list[tuple[Factor, Factor]], factors: list[Factor]
+) -> str:
+    pack = ledger.pack(period)
+    if not moved:
+        reasons = " ".join(dict.fromkeys(factor.reason for factor in factors))
+        return f"Reverses earlier adjustments: the period stands as billed. {reasons}".strip()
+    return " ".join(
+        f"The {after.key.label} was billed at {pack.state(before.key, before.value)} and is now "
+        f"{pack.state(after.key, after.value)}. {after.reason}"
+        for before, after in moved
+    )
+
+
+def _case(ledger: Ledger, period: Period) -> int | None:
+    """The case whose determination, standing or voided, last touched the period."""
+    touching = [
+        ruling
+        for ruling in ledger.rulings
+        if ruling.case and ruling.first_period <= period <= (ruling.last_period or period)
+    ]
+    latest = max(touching, key=lambda r: r.voided_at or r.known_at, default=None)
+    return latest.case if latest else None

@@ -1,0 +1,147 @@
+"""The clocks that run by the calendar, and the date on which an account next needs a look."""
+
+from datetime import date
+
+from django.db.models import Min
+
+from cases.models import Account, Deadline, Determination, Filing, Task
+from cases.models.base import about
+from cases.workflows import clocks, late_charges, rulings
+from cases.workflows.work import Work
+from tariffs.calendar import DAY, add_months
+from tariffs.pack import Pack
+from tariffs.periods import Period, span_label
+from tariffs.schema import Reports, Rule
+from tariffs.terms import FactorKey, plain
+from tariffs.windows import Windows
+
+Kind, Status = Deadline.Kind, Deadline.Status
+
+
+def tick(work: Work) -> None:
+    """Bring every clock on the account to `work.today`. Doing so twice changes nothing."""
+    account = work.account
+    filings = list(account.filings.live().filter(party="customer"))
+    calendar = list(account.deadlines.filter(kind__in=[Kind.REPORT, Kind.UPDATE, Kind.LOCK]))
+    for key, reports in expected_reports(account, work.pack, filings):
+        mine = [f for f in filings if f.key.general == key]
+        watched = [d for d in calendar if d.key == key]
+        if reports.quarterly:
+            _watch_reports(work, key, reports, mine, [d for d in watched if d.kind == Kind.REPORT])
+        if reports.stale_after_months:
+            _watch_staleness(
+                work, key, reports, mine, [d for d in watched if d.kind == Kind.UPDATE]
+            )
+    if not account.active:
+        for deadline in calendar:
+            if deadline.status == Status.OPEN:
+                clocks.cancel(work, deadline)
+    if work.needs_rerating:
+        _watch_locks(work, [d for d in calendar if d.kind == Kind.LOCK and d.status == Status.OPEN])
+    _develop_flat_rated_factor(work)
+    for invoice in list(work.invoices.values()):
+        late_charges.watch_payment(work, invoice)
+    for deadline in account.deadlines.filter(status=Status.OPEN, due__lt=work.today):
+        clocks.settle(work, deadline)
+    unpaid = late_charges.assess_all(work)
+    account.next_check_on = _next_check(work, unpaid)
+
+
+def expected_reports(
+    account: Account, pack: Pack, filings: list[Filing]
+) -> list[tuple[FactorKey, Reports]]:
+    """The factors that a customer must report, and the optional ones that it has reported."""
+    filed = {filing.key.general for filing in filings}
+    expected = []
+    for key in pack.factor_keys() if account.active else ():
+        reports = pack.require_factor(key).reports
+        if not reports or any(closed.direction == key.direction for closed in reports.closed):
+            continue
+        carried = account.only_direction in ("", key.direction) or not key.direction
+        applies = carried and (account.wireless or key.kind != "inter_mta")
+        if key in filed or (reports.required and applies):
+            expected.append((key, reports))
+    return expected
+
+
+def _watch_reports(
+    work: Work, key: FactorKey, reports: Reports, filings: list[Filing], watched: list[Deadline]
+) -> None:
+    windows = Windows(reports, work.pack.rules.conventions, work.account.bill_day)
+    quarter = Period.of_month(work.today).quarter
+    due = windows.due(quarter)
+    if work.today <= due and not any(deadline.quarter == quarter for deadline in watched):
+        fields = {"quarter": quarter, "owed_by": "customer", "optional": not reports.required}
+        watched.append(clocks.watch(work, Kind.REPORT, due, reports, key, **fields))
+    for deadline in watched:
+        received = [f.received_on for f in filings if f.stands_for == deadline.quarter]
+        clocks.answer(work, deadline, min(received, default=None))
+        if deadline.status == Status.OPEN:
+            held = rulings.holding(work, key, windows.report(deadline.original_due).first_period)
+            if held and held.locks:  # a report would be refused, so none is owed
+                clocks.cancel(work, deadline)
+
+
+def _watch_staleness(
+    work: Work, key: FactorKey, reports: Reports, filings: list[Filing], watched: list[Deadline]
+) -> None:
+    last = max((filing.received_on for filing in filings), default=None)
+    due = add_months(last, reports.stale_after_months or 0) - DAY if last else None
+    running = [d for d in watched if not d.done_on and d.status != Status.CANCELLED]
+    for deadline in running:
+        if not due or due < deadline.original_due:  # the filing that started it was voided
+            clocks.cancel(work, deadline)
+        elif due > deadline.original_due:
+            clocks.answer(work, deadline, last)
+            work.close_tasks(Task.Kind.DEVELOP_FACTOR, deadline=deadline)
+    if due and not any(deadline.original_due == due for deadline in running):
+        clocks.watch(work, Kind.UPDATE, due, reports, key, owed_by="customer")
+
+
+def _watch_locks(work: Work, watched: list[Deadline]) -> None:
+    ends = {
+        (ruling.key, ruling.last_period.end(work.account.bill_day)): ruling
+        for ruling in work.account.determinations.live().filter(locks=True)
+        if ruling.last_period
+    }
+    for deadline in watched:
+        if not ends.pop((deadline.key, deadline.due), None):
+            clocks.cancel(work, deadline)
+    for (key, due), ruling in ends.items():
+        if due >= work.today:
+            clocks.watch(work, Kind.LOCK, due, Rule(clause=ruling.clause), key, case=ruling.case)
+
+
+def _develop_flat_rated_factor(work: Work) -> None:
+    """Where the tariff says that the company will, take it from last quarter's measured minutes."""
+    key, quarter = FactorKey("flat_piu"), Period.of_month(work.today).quarter
+    rules = work.pack.factor_rules(key)
+    if not rules or not work.account.facilities.exists():
+        return
+    measured = work.ledger().measured_piu(FactorKey("piu"), (quarter - 3).through(quarter - 1))
+    developed = work.account.determinations.live().filter(first_period=quarter, **about(key))
+    value = None if measured is None else round(measured, 2)
+    standing = developed.first()
+    if value == (standing.value if standing else None):
+        return
+    if standing:
+        work.void(standing)
+    if value is not None:
+        reason = f"Developed from the minutes measured in {span_label(quarter - 3, quarter - 1)}."
+        fields = {"value": value, "first_period": quarter, "carries_on": True, "reason": reason}
+        ruling = rulings.determine(
+            work, key, Determination.Source.DEVELOPED, rules, work.today, **fields
+        )
+        summary = f"The {key.label} is {plain(value)}% interstate from {quarter.label}. {reason}"
+        work.log("factor_developed", summary, subject=ruling, clause=rules.clause)
+
+
+def _next_check(work: Work, has_unpaid_invoices: bool) -> date:
+    account = work.account
+    dates = [(Period.of_month(work.today).quarter + 3).start()]
+    running = account.deadlines.filter(status=Status.OPEN, due__gte=work.today)
+    if soonest := running.aggregate(soonest=Min("due"))["soonest"]:
+        dates.append(soonest + DAY)
+    if has_unpaid_invoices:
+        dates.append(account.period_of(work.today).billed_on(account.bill_day))
+    return min(dates)
