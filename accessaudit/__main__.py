@@ -1,0 +1,5 @@
+import sys
+
+from accessaudit.cli import main
+
+sys.exit(main())

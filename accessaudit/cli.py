@@ -1,0 +1,30 @@
+"""The `accessaudit` command. It imports only what the chosen command needs."""
+
+import os
+import sys
+from importlib import import_module, metadata
+
+# These choose their own data folder, or need none, so they run before Django is set up.
+COMMANDS = {
+    "replay": ("accessaudit.replay_command", "Run case files through the real workflows."),
+    "study": ("accessaudit.study_command", "Measure the jurisdiction of call records."),
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "accessaudit.settings")
+    if name in COMMANDS:
+        return import_module(COMMANDS[name][0]).main(arguments)
+    if name in ("-h", "--help"):
+        print("usage: accessaudit COMMAND [--help]\n")
+        for command, (_, summary) in COMMANDS.items():
+            print(f"  {command:8} {summary}")
+        print(f"  {'help':8} List the management commands, such as migrate.")
+    elif name == "--version":
+        print(metadata.version("accessaudit"))
+    else:
+        from django.core.management import execute_from_command_line
+
+        execute_from_command_line(["accessaudit", name, *arguments])
+    return 0

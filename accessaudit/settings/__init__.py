@@ -1,0 +1,7 @@
+"""Settings, one module for each concern. docs/operating.md lists the environment variables."""
+
+from accessaudit.settings.api import *
+from accessaudit.settings.core import *
+from accessaudit.settings.jobs import *
+from accessaudit.settings.security import *
+from accessaudit.settings.signin import *

@@ -1,0 +1,3 @@
+"""Celery and mail."""
+
+CELERY_BROKER_URL = "memory://"

@@ -1,0 +1,49 @@
+import pytest
+from django.test import Client
+from hypothesis import HealthCheck, settings
+
+from cases import guards
+from tests.world import World
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def world(db):
+    return World()
+
+
+@pytest.fixture
+def sign_in(world):
+    """A client for one of the world's roles, or for any user."""
+
+    def sign_in(who):
+        client = Client()
+        client.force_login(world.users.get(who, who))
+        return client
+
+    return sign_in
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _flush_past_the_guards():
+    """Django empties the tables after a transactional test, which the guards would refuse."""
+    from django.core.management.commands.flush import Command
+
+    flush = Command.handle
+
+    def unguarded(self, **options):
+        guards.remove(options["database"])
+        flush(self, **options)
+        guards.install(options["database"])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Command, "handle", unguarded)
+        yield

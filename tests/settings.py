@@ -1,0 +1,17 @@
+"""The product's settings, on a scratch data folder. TEST_DATABASE_URL picks PostgreSQL."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["ACCESSAUDIT_DATA"] = tempfile.mkdtemp(prefix="accessaudit-test-")
+atexit.register(shutil.rmtree, os.environ["ACCESSAUDIT_DATA"], ignore_errors=True)
+os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
+for name in ("REDIS_URL", "EMAIL_URL", "ACCESSAUDIT_URL"):
+    os.environ.pop(name, None)
+
+from accessaudit.settings import *  # noqa: E402, F403
+
+CELERY_BROKER_URL = "memory://"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
