@@ -1,0 +1,1 @@
+"""An account, its factors and its periods."""

@@ -1,0 +1,1 @@
+"""Today's work, the calendar, cases and search."""

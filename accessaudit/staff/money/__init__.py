@@ -1,0 +1,1 @@
+"""Adjustments, invoices, claims, reports and the hand-off to billing."""

@@ -1,0 +1,1 @@
+"""The history, and the people who have access."""

@@ -1,0 +1,1 @@
+"""The company, its customers, end offices and accounts."""

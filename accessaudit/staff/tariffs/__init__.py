@@ -1,0 +1,1 @@
+"""A company's tariffs, rates and readings."""

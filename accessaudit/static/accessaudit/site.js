@@ -1,0 +1,35 @@
+// Small conveniences. Every page works without them.
+document.documentElement.classList.add("scripted");
+
+document.addEventListener("click", ({ target }) => {
+  const menuButton = target.closest(".menu-button");
+  if (menuButton) {
+    menuButton.setAttribute("aria-expanded", document.body.classList.toggle("menu-open"));
+  }
+  if (!target.closest(".who")) document.querySelector(".who")?.removeAttribute("open");
+  if (target.dataset.selectAll) {
+    for (const box of document.getElementsByName(target.dataset.selectAll)) {
+      box.checked = target.checked;
+    }
+  }
+});
+
+document.addEventListener("keydown", (event) => {
+  const search = document.querySelector(".search input");
+  if (event.key === "/" && search && !event.target.closest("input, textarea, select")) {
+    event.preventDefault();
+    search.focus();
+  }
+  if (event.key === "Escape") document.querySelector(".who")?.removeAttribute("open");
+});
+
+// A double click must not take a step twice. Downloads leave the page in place, hence the timer.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post" || event.submitter?.formTarget) return;
+  if (form.dataset.busy) return event.preventDefault();
+  form.dataset.busy = "true";
+  setTimeout(() => delete form.dataset.busy, 3000);
+});
+
+document.querySelector('[aria-invalid="true"]')?.focus();

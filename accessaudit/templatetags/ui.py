@@ -1,0 +1,90 @@
+"""Filters that every page and letter has without loading them."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.utils import timezone
+from django.utils.html import format_html
+
+from tariffs import bill, terms
+from tariffs.periods import Period
+
+register = template.Library()
+NOTHING = "—"
+LABELS = terms.DIRECTIONS | terms.TRAFFIC_CLASSES | terms.JURISDICTIONS | terms.BUCKETS
+TONES = {
+    "good": ("met", "posted", "done", "filed", "sent", "resolved", "confirmed", "imported"),
+    "warn": ("draft", "late", "queued", "waiting", "running", "disputed", "in audit", "on notice"),
+    "bad": ("missed", "overdue", "failed", "not sent", "violation", "blocked", "lapsed"),
+    "info": ("open", "issued", "data requested", "data to review", "factor developed", "locked"),
+}
+
+
+@register.filter
+def money(amount: Decimal | str | None) -> str:
+    if amount is None or amount == "":
+        return NOTHING
+    return terms.dollars(Decimal(amount)).replace("-", "−")
+
+
+@register.filter
+def number(value: Decimal | int | str | None) -> str:
+    if value is None or value == "":
+        return NOTHING
+    return f"{Decimal(terms.plain(Decimal(value))):,f}"
+
+
+@register.filter
+def percent(value: Decimal | int | str | None) -> str:
+    return NOTHING if value is None or value == "" else f"{number(value)}%"
+
+
+@register.filter
+def day(value: date | str | None) -> str:
+    """A date, the local date of a moment, or a date as a trace holds it."""
+    if not value:
+        return NOTHING
+    if isinstance(value, datetime):
+        value = timezone.localtime(value)
+    found = date.fromisoformat(value) if isinstance(value, str) else value
+    return f"{found:%b} {found.day}, {found.year}"
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    if not value:
+        return NOTHING
+    return f"{day(value)}, {timezone.localtime(value).strftime('%I:%M %p').lstrip('0').lower()}"
+
+
+@register.filter
+def days_from(due: date, today: date) -> str:
+    days = (due - today).days
+    near = {0: "today", 1: "tomorrow", -1: "yesterday"}
+    return near.get(days, f"in {days} days" if days > 0 else f"{-days} days ago")
+
+
+@register.filter
+def period(value: Period | str | None) -> str:
+    return Period.parse(str(value)).label if value else NOTHING
+
+
+@register.filter
+def label(word: str) -> str:
+    """The display name of a direction, class, jurisdiction or bucket."""
+    return LABELS.get(word, word)
+
+
+@register.filter
+def badge(text: Any, tone: str = "") -> str:
+    """A status word, colored by its meaning unless a tone is given."""
+    tone = tone or next((t for t, words in TONES.items() if str(text).lower() in words), "")
+    return format_html('<span class="badge {}">{}</span>', tone, text) if text else ""
+
+
+@register.filter
+def compared(trace: dict[str, Any]) -> list[dict[str, Any]]:
+    """A re-rating's lines as billed, beside its lines as now known."""
+    return bill.compare(trace["billed"], trace["now"])

@@ -1,0 +1,1 @@
+"""What the portals share: page guards, form fields, lists and navigation."""

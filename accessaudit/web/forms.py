@@ -1,0 +1,100 @@
+"""Taking a form to a workflow, and bringing a refusal back to the form."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from accessaudit.web.fields import DayField, ParagraphField
+from cases.notices import pdf
+from cases.notices.issuing import Delivery
+from tariffs.errors import FileError, Refusal
+from tariffs.terms import DELIVERY_METHODS
+
+F = TypeVar("F", bound=forms.BaseForm)
+
+
+class DeliveryForm(forms.Form):
+    """For a step that issues a notice. `form_page` offers a preview of its letter."""
+
+    added_text = ParagraphField(label="Text to add to the letter", required=False)
+    method = forms.ChoiceField(
+        label="Send by", choices=list(DELIVERY_METHODS.items()), initial="email", required=False
+    )
+    tracking = forms.CharField(label="Tracking number", max_length=60, required=False)
+    received_on = DayField(
+        label="Received by the customer on",
+        required=False,
+        help_text="For mail or courier. You can also record this later, on the notice.",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        own = [name for name in self.fields if name not in DeliveryForm.declared_fields]
+        self.order_fields(own)
+
+    @property
+    def delivery(self) -> Delivery:
+        given = {name: self.cleaned_data.get(name) for name in DeliveryForm.declared_fields}
+        return Delivery(**{name: value for name, value in given.items() if value})
+
+
+def bind(request: HttpRequest, form_class: type[F], **options: Any) -> F:
+    if request.method == "POST":
+        return form_class(request.POST, request.FILES, **options)
+    return form_class(**options)
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refusal | FileError) -> None:
+    if isinstance(refusal, FileError):
+        form.add_error(None, forms.ValidationError(refusal.problems[:50]))
+    else:
+        form.add_error(refusal.field if refusal.field in form.fields else None, str(refusal))
+
+
+def form_page(
+    request: HttpRequest,
+    form: F,
+    act: Callable[[F], str],
+    *,
+    title: str,
+    button: str,
+    back: str,
+    done: str = "",
+    template: str = "web/form.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show a form, or act on it and go to the address that `act` returns.
+
+    A refusal comes back on the form, with everything that was typed.
+    """
+    previews = isinstance(form, DeliveryForm) and "method" in form.fields
+    if form.is_valid():
+        try:
+            if previews and "preview" in request.POST:
+                return HttpResponse(pdf.preview(lambda: act(form)), "application/pdf")
+            address = act(form)
+        except (Refusal, FileError) as refusal:
+            show_refusal(form, refusal)
+        except pdf.PdfUnavailable as error:
+            form.add_error(None, str(error))
+        else:
+            if done:
+                messages.success(request, done)
+            return redirect(address)
+    context |= {"form": form, "title": title, "button": button, "back": back, "previews": previews}
+    return render(request, template, context)
+
+
+def attempt(request: HttpRequest, act: Callable[[], object], done: str) -> bool:
+    """For a button with no form behind it: the outcome becomes a message on the next page."""
+    try:
+        act()
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return False
+    messages.success(request, done)
+    return True

@@ -1,0 +1,125 @@
+"""The menus of the three portals."""
+
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
+
+from cases import access
+from cases.access import ADMINISTRATORS, STAFF, Roles
+from cases.models import Membership, User
+
+
+class Link(NamedTuple):
+    label: str
+    route: str
+    roles: Roles = access.EVERYONE
+
+
+class Portal(NamedTuple):
+    namespace: str
+    name: str
+    roles: Roles
+    groups: dict[str, list[Link]]
+
+    @property
+    def home(self) -> str:
+        return next(iter(self.groups.values()))[0].route
+
+
+PORTALS = (
+    Portal(
+        "staff",
+        "Staff portal",
+        STAFF,
+        {
+            "Work": [
+                Link("Today", "staff:today"),
+                Link("Calendar", "staff:calendar"),
+                Link("Filing board", "staff:board"),
+                Link("Cases", "staff:cases"),
+                Link("Accounts", "staff:accounts"),
+                Link("Notices", "staff:notices"),
+            ],
+            "Money": [
+                Link("Adjustments", "staff:adjustments"),
+                Link("Claims", "staff:claims"),
+                Link("Invoices", "staff:invoices"),
+                Link("Hand-off", "staff:handoffs"),
+                Link("Reports", "staff:reports"),
+            ],
+            "Evidence": [
+                Link("Imports", "staff:imports"),
+                Link("Studies", "staff:studies"),
+                Link("History", "staff:history"),
+            ],
+            "Company": [
+                Link("Customers", "staff:customers"),
+                Link("Tariffs", "staff:tariffs"),
+                Link("Set-up", "staff:setup"),
+                Link("People", "staff:people", ADMINISTRATORS),
+                Link("Outbox", "staff:outbox"),
+                Link("Status", "staff:status"),
+            ],
+        },
+    ),
+    Portal(
+        "portal",
+        "Customer portal",
+        access.CUSTOMERS,
+        {
+            "": [
+                Link("What is due", "portal:home"),
+                Link("File factors", "portal:file"),
+                Link("Accounts", "portal:accounts"),
+                Link("Cases", "portal:cases"),
+                Link("Notices", "portal:notices"),
+                Link("Invoices", "portal:invoices"),
+                Link("Claims", "portal:claims"),
+                Link("Adjustments", "portal:adjustments"),
+            ]
+        },
+    ),
+    Portal("auditor", "Auditor's pages", access.AUDITORS, {"": [Link("Audits", "auditor:home")]}),
+)
+
+
+def portals(seats: list[Membership]) -> list[Portal]:
+    return [portal for portal in PORTALS if any(seat.role in portal.roles for seat in seats)]
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    """The frame of a page: its menu, and what this person may do at the company in view."""
+    user = getattr(request, "user", None)
+    seats = access.memberships(user) if isinstance(user, User) else []
+    if not seats:
+        return {}
+    company = getattr(request, "company", None) or seats[0].company
+    here = [seat for seat in seats if seat.company_id == company.pk]
+    held = {seat.role for seat in here}
+    namespace = request.resolver_match.namespace if request.resolver_match else ""
+    mine = portals(here)
+    portal = next((portal for portal in mine if portal.namespace == namespace), mine[0])
+    menu = {
+        group: [(link.label, _href(link.route)) for link in links if link.roles & held]
+        for group, links in portal.groups.items()
+    }
+    hrefs = [href for links in menu.values() for _, href in links if request.path.startswith(href)]
+    return {
+        "company": company,
+        "companies": sorted({seat.company for seat in seats}, key=str),
+        "portal": portal,
+        "other_portals": [other for other in mine if other is not portal],
+        "menu": menu,
+        "current_href": max(hrefs, key=len, default=""),
+        "can_work": bool(held & access.WORKERS),
+        "can_approve": bool(held & access.APPROVERS),
+        "can_administer": bool(held & ADMINISTRATORS),
+    }
+
+
+def _href(route: str) -> str:
+    try:
+        return reverse(route)
+    except NoReverseMatch:
+        return "#"
