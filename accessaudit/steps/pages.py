@@ -44,7 +44,7 @@ def step_page(
     context |= {"target": target, "offer": offer, "title": offer.label, "back": back}
     if offer.refusal and request.method != "POST":
         return render(request, template, context)
-    form = bind(request, FORMS[name], target=target)
+    form = bind(request, FORMS[name], target=target, initial=request.GET.dict())
     return form_page(
         request,
         form,
