@@ -1,0 +1,50 @@
+"""The history as people read it: filings, letters, uploads, messages and notes in one stream."""
+
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from cases.models import HistoryEntry
+
+# Kept in the history, but no part of the story.
+ROUTINE = ("downloaded",)
+ALERTS = ("deadline_missed", "fallback_applied", "records_inadequate", "noncompliance_noticed")
+HEADINGS = {
+    "message_written": "Message",
+    "note_written": "Internal note",
+    "file_uploaded": "File",
+    "notice_issued": "Letter",
+    "notice_drafted": "Draft letter",
+    "factor_filed": "Filing",
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    entry: HistoryEntry
+
+    @property
+    def heading(self) -> str:
+        return HEADINGS.get(self.entry.action, "")
+
+    @property
+    def alert(self) -> bool:
+        return self.entry.action in ALERTS
+
+    @property
+    def about(self) -> str:
+        """The kind of row that the entry concerns, such as `notice`."""
+        return self.entry.subject.partition(":")[0]
+
+    @property
+    def about_id(self) -> int | None:
+        number = self.entry.subject.partition(":")[2]
+        return int(number) if number.isdecimal() else None
+
+
+def case_timeline(
+    history: QuerySet[HistoryEntry], *, newest_first: bool = True, limit: int | None = None
+) -> list[Event]:
+    """What `web/timeline.html` draws. `history` must hold only rows that the reader may see."""
+    entries = list(history.exclude(action__in=ROUTINE).order_by("-pk")[:limit])
+    return [Event(entry) for entry in (entries if newest_first else reversed(entries))]
