@@ -8,6 +8,7 @@ from django.db import migrations, models
 
 import cases.models.base
 import cases.models.evidence
+import cases.models.imports
 import cases.models.people
 
 
@@ -441,9 +442,33 @@ class Migration(migrations.Migration):
                             _connector="OR",
                         ),
                         name="company_late_rate_whole",
-                        violation_error_message="Give both the late rate and how it is applied, or neither.",
+                        violation_error_message="Give both the late rate and its method, or neither.",
                     )
                 ],
+            },
+        ),
+        migrations.CreateModel(
+            name="CallSettings",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("emi", models.JSONField(blank=True, default=dict)),
+                ("area_codes", models.JSONField(blank=True, default=dict)),
+                (
+                    "company",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.company",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "call settings",
             },
         ),
         migrations.AddField(
@@ -454,6 +479,86 @@ class Migration(migrations.Migration):
                 related_name="accounts",
                 to="cases.company",
             ),
+        ),
+        migrations.CreateModel(
+            name="Contradiction",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "factor_kind",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("piu", "PIU"),
+                            ("pvu", "PVU"),
+                            ("spiu", "SPIU"),
+                            ("splu", "SPLU"),
+                            ("inter_mta", "Inter-MTA percent"),
+                            ("pcl", "Percent Common Line"),
+                            ("flat_piu", "PIU for flat-rated charges"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "direction",
+                    models.CharField(
+                        blank=True,
+                        choices=[("originating", "Originating"), ("terminating", "Terminating")],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "traffic_class",
+                    models.CharField(
+                        blank=True,
+                        choices=[("non_8yy", "Non-8YY"), ("8yy", "8YY"), ("n00", "500/700/900")],
+                        max_length=8,
+                    ),
+                ),
+                ("first_period", cases.models.base.PeriodField(max_length=7)),
+                ("last_period", cases.models.base.PeriodField(max_length=7)),
+                ("minutes", models.DecimalField(decimal_places=2, max_digits=16)),
+                (
+                    "filed",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=5, null=True),
+                ),
+                ("measured", models.DecimalField(decimal_places=2, max_digits=5)),
+                (
+                    "dollars",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=14, null=True),
+                ),
+                (
+                    "rerating",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=14, null=True),
+                ),
+                ("missing", models.TextField(blank=True)),
+                ("checked_at", models.DateTimeField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="contradictions",
+                        to="cases.account",
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.company",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
         ),
         migrations.CreateModel(
             name="Customer",
@@ -1180,6 +1285,140 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Import",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("title", models.CharField(max_length=300)),
+                ("reading", models.JSONField(blank=True, default=dict)),
+                ("sample", models.JSONField(blank=True, default=dict)),
+                ("result", models.JSONField(blank=True, default=dict)),
+                ("problem", models.TextField(blank=True)),
+                ("started_at", models.DateTimeField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("calls", "Call records"),
+                            ("usage", "Monthly usage"),
+                            ("customers", "Customers"),
+                            ("accounts", "Accounts"),
+                            ("factors", "Factor history"),
+                            ("invoices", "Invoices"),
+                            ("payments", "Payments"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("unread", "Not read"),
+                            ("preview", "Waiting"),
+                            ("imported", "Imported"),
+                            ("withdrawn", "Withdrawn"),
+                            ("discarded", "Discarded"),
+                        ],
+                        default="unread",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "rejected_rows",
+                    models.FileField(blank=True, upload_to=cases.models.imports.working_path),
+                ),
+                ("added", models.JSONField(blank=True, default=dict)),
+                ("imported_at", models.DateTimeField(blank=True, null=True)),
+                ("withdrawn_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "daily_totals",
+                    models.FileField(blank=True, upload_to=cases.models.imports.working_path),
+                ),
+                ("first_day", models.DateField(blank=True, null=True)),
+                ("last_day", models.DateField(blank=True, null=True)),
+                (
+                    "accounts",
+                    models.ManyToManyField(blank=True, related_name="imports", to="cases.account"),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.company",
+                    ),
+                ),
+                (
+                    "compared_with",
+                    models.ManyToManyField(
+                        blank=True, related_name="compared_by", to="cases.import"
+                    ),
+                ),
+                (
+                    "started_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CallGroup",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("cic", models.TextField(blank=True, verbose_name="CIC")),
+                ("end_office", models.TextField(blank=True)),
+                (
+                    "direction",
+                    models.CharField(
+                        choices=[("originating", "Originating"), ("terminating", "Terminating")],
+                        max_length=12,
+                    ),
+                ),
+                ("calls", models.PositiveBigIntegerField()),
+                ("seconds", models.DecimalField(decimal_places=3, max_digits=18)),
+                ("held_because", models.TextField(blank=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.account",
+                    ),
+                ),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="groups",
+                        to="cases.import",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-seconds", "pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Invoice",
             fields=[
                 (
@@ -1389,6 +1628,17 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["-pk"],
             },
+        ),
+        migrations.AddField(
+            model_name="import",
+            name="job",
+            field=models.ForeignKey(
+                blank=True,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="cases.job",
+            ),
         ),
         migrations.CreateModel(
             name="Membership",
@@ -1780,6 +2030,183 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="SavedMapping",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=100)),
+                ("headings", models.JSONField(blank=True, default=list)),
+                ("mapping", models.JSONField()),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="mappings",
+                        to="cases.company",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Study",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("title", models.CharField(max_length=300)),
+                ("reading", models.JSONField(blank=True, default=dict)),
+                ("sample", models.JSONField(blank=True, default=dict)),
+                ("result", models.JSONField(blank=True, default=dict)),
+                ("problem", models.TextField(blank=True)),
+                ("started_at", models.DateTimeField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="studies",
+                        to="cases.account",
+                    ),
+                ),
+                (
+                    "case",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="studies",
+                        to="cases.case",
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.company",
+                    ),
+                ),
+                (
+                    "imports",
+                    models.ManyToManyField(blank=True, related_name="studies", to="cases.import"),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.job",
+                    ),
+                ),
+                (
+                    "started_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "studies",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Finding",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "factor_kind",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("piu", "PIU"),
+                            ("pvu", "PVU"),
+                            ("spiu", "SPIU"),
+                            ("splu", "SPLU"),
+                            ("inter_mta", "Inter-MTA percent"),
+                            ("pcl", "Percent Common Line"),
+                            ("flat_piu", "PIU for flat-rated charges"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "direction",
+                    models.CharField(
+                        blank=True,
+                        choices=[("originating", "Originating"), ("terminating", "Terminating")],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "traffic_class",
+                    models.CharField(
+                        blank=True,
+                        choices=[("non_8yy", "Non-8YY"), ("8yy", "8YY"), ("n00", "500/700/900")],
+                        max_length=8,
+                    ),
+                ),
+                ("first_period", cases.models.base.PeriodField(max_length=7)),
+                ("last_period", cases.models.base.PeriodField(max_length=7)),
+                ("minutes", models.DecimalField(decimal_places=2, max_digits=16)),
+                (
+                    "filed",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=5, null=True),
+                ),
+                ("measured", models.DecimalField(decimal_places=2, max_digits=5)),
+                (
+                    "dollars",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=14, null=True),
+                ),
+                (
+                    "rerating",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=14, null=True),
+                ),
+                ("missing", models.TextField(blank=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.account",
+                    ),
+                ),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="findings",
+                        to="cases.study",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Tariff",
             fields=[
                 (
@@ -2087,6 +2514,11 @@ class Migration(migrations.Migration):
                 "ordering": ["pk"],
             },
         ),
+        migrations.AddField(
+            model_name="study",
+            name="files",
+            field=models.ManyToManyField(blank=True, related_name="+", to="cases.upload"),
+        ),
         migrations.CreateModel(
             name="Payment",
             fields=[
@@ -2143,6 +2575,18 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="invoices",
                 to="cases.upload",
+            ),
+        ),
+        migrations.AddField(
+            model_name="import",
+            name="files",
+            field=models.ManyToManyField(blank=True, related_name="+", to="cases.upload"),
+        ),
+        migrations.AddField(
+            model_name="import",
+            name="original",
+            field=models.OneToOneField(
+                on_delete=django.db.models.deletion.PROTECT, related_name="+", to="cases.upload"
             ),
         ),
         migrations.AddField(
@@ -2587,6 +3031,10 @@ class Migration(migrations.Migration):
                 fields=("follows",),
                 name="adjustment_followed_once",
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="savedmapping",
+            constraint=models.UniqueConstraint(fields=("company", "name"), name="mapping_once"),
         ),
         migrations.AddConstraint(
             model_name="tariff",
