@@ -1219,6 +1219,129 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Handoff",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("period", cases.models.base.PeriodField(max_length=7)),
+                ("bill_day", models.PositiveSmallIntegerField(blank=True, null=True)),
+                ("made_at", models.DateTimeField()),
+                ("account_count", models.PositiveIntegerField()),
+                ("missing_count", models.PositiveIntegerField()),
+                ("adjustment_count", models.PositiveIntegerField()),
+                ("net", models.DecimalField(decimal_places=2, max_digits=16)),
+                (
+                    "company",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="handoffs",
+                        to="cases.company",
+                    ),
+                ),
+                (
+                    "made_by",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HandoffFactor",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "factor_kind",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("piu", "PIU"),
+                            ("pvu", "PVU"),
+                            ("spiu", "SPIU"),
+                            ("splu", "SPLU"),
+                            ("inter_mta", "Inter-MTA percent"),
+                            ("pcl", "Percent Common Line"),
+                            ("flat_piu", "PIU for flat-rated charges"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "direction",
+                    models.CharField(
+                        blank=True,
+                        choices=[("originating", "Originating"), ("terminating", "Terminating")],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "traffic_class",
+                    models.CharField(
+                        blank=True,
+                        choices=[("non_8yy", "Non-8YY"), ("8yy", "8YY"), ("n00", "500/700/900")],
+                        max_length=8,
+                    ),
+                ),
+                (
+                    "value",
+                    models.DecimalField(blank=True, decimal_places=6, max_digits=9, null=True),
+                ),
+                (
+                    "previous",
+                    models.DecimalField(blank=True, decimal_places=6, max_digits=9, null=True),
+                ),
+                ("stated", models.CharField(blank=True, max_length=60)),
+                ("source", models.CharField(max_length=12)),
+                ("reason", models.TextField()),
+                ("clause", models.CharField(blank=True, max_length=200)),
+                ("provisional", models.BooleanField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.account",
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.company",
+                    ),
+                ),
+                (
+                    "handoff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="factors",
+                        to="cases.handoff",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="HistoryEntry",
             fields=[
                 (
@@ -2590,6 +2713,11 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddField(
+            model_name="handoff",
+            name="files",
+            field=models.ManyToManyField(related_name="handoffs", to="cases.upload"),
+        ),
+        migrations.AddField(
             model_name="filing",
             name="source",
             field=models.ForeignKey(
@@ -2733,6 +2861,38 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name_plural": "usage",
             },
+        ),
+        migrations.CreateModel(
+            name="HandoffAdjustment",
+            fields=[
+                (
+                    "adjustment",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="handed_off",
+                        serialize=False,
+                        to="cases.adjustment",
+                    ),
+                ),
+                (
+                    "company",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="cases.company",
+                    ),
+                ),
+                (
+                    "handoff",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="adjustments",
+                        to="cases.handoff",
+                    ),
+                ),
+            ],
         ),
         migrations.AddConstraint(
             model_name="customer",
