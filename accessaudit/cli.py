@@ -6,6 +6,8 @@ from importlib import import_module, metadata
 
 # These choose their own data folder, or need none, so they run before Django is set up.
 COMMANDS = {
+    "demo": ("accessaudit.demo_command", "Serve fictional sample data."),
+    "serve": ("accessaudit.serve_command", "Serve your own data."),
     "replay": ("accessaudit.replay_command", "Run case files through the real workflows."),
     "study": ("accessaudit.study_command", "Measure the jurisdiction of call records."),
 }

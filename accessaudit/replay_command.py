@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 import django
 from django.core.management import call_command
 
+from accessaudit.folders import use_only_folder
 from cases.replay.casefile import CaseFile, read_case_file
 from tariffs.errors import FileError
 
@@ -35,12 +36,8 @@ def main(argv: list[str]) -> int:
 
 
 def _start_scratch_django(folder: str) -> None:
-    for name in [n for n in os.environ if n.startswith("ACCESSAUDIT_")] + [
-        "REDIS_URL",
-        "EMAIL_URL",
-    ]:
-        os.environ.pop(name, None)
-    os.environ.update(ACCESSAUDIT_DATA=folder, DATABASE_URL="sqlite://:memory:")
+    use_only_folder(folder)
+    os.environ["DATABASE_URL"] = "sqlite://:memory:"
     django.setup()
     call_command("migrate", verbosity=0, skip_checks=True)
 

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 import environ
-from platformdirs import user_data_path
+
+from accessaudit.folders import data_folder
 
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parents[1]
-DATA_DIR = Path(env.str("ACCESSAUDIT_DATA", "") or user_data_path("accessaudit")).resolve()
+DATA_DIR = data_folder()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)

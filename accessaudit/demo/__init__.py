@@ -1,0 +1,1 @@
+"""Fictional companies and carriers, dated relative to today."""

@@ -1,0 +1,79 @@
+"""The web server, the workers and the scheduler: their command lines, and keeping them running."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+CELERY = (sys.executable, "-m", "celery", "--quiet", "--app", "accessaudit.celery")
+PATIENCE = 8  # seconds that a process gets to stop by itself
+FALSE_START = 20  # a process that dies this soon is misconfigured, and would only die again
+
+
+def web(host: str, port: int) -> list[str]:
+    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+    return [
+        *(sys.executable, "-m", "gunicorn", "accessaudit.wsgi", "--bind", address),
+        *("--workers", os.environ.get("WEB_CONCURRENCY", "2"), "--threads", "4"),
+        *("--preload", "--graceful-timeout", "5", "--log-level", "warning", "--no-control-socket"),
+    ]
+
+
+def worker(queue: str, concurrency: int = 1) -> list[str]:
+    return [
+        *(*CELERY, "worker", "--queues", queue, "--hostname", f"{queue}@%h"),
+        *("--concurrency", str(concurrency), "--loglevel", "warning"),
+        *("--without-gossip", "--without-mingle", "--without-heartbeat"),
+    ]
+
+
+def beat() -> list[str]:
+    return [*CELERY, "beat", "--loglevel", "warning"]
+
+
+class Supervisor:
+    """Runs named commands, restarts one that dies, and stops them all on Ctrl-C."""
+
+    def __init__(self, commands: dict[str, list[str]]) -> None:
+        self.commands = commands
+        self.running: dict[str, tuple[subprocess.Popen[bytes], float]] = {}
+        self.stopping = False
+
+    def __enter__(self) -> "Supervisor":
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, self._on_signal)
+        for name in self.commands:
+            self._start(name)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        processes = [process for process, _ in self.running.values()]
+        for process in processes:
+            process.terminate()
+        deadline = time.monotonic() + PATIENCE
+        for process in processes:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(max(deadline - time.monotonic(), 0))
+        for process in processes:  # a job cut short here runs again at the next start
+            process.kill()
+            process.wait()
+
+    def check(self) -> bool:
+        """Wait a moment and look the processes over. False once it is time to stop."""
+        time.sleep(0.2)
+        for name, (process, started) in list(self.running.items()):
+            if not self.stopping and process.poll() is not None:
+                if time.monotonic() - started < FALSE_START:
+                    raise SystemExit(f"The {name} could not start; its error is above.")
+                print(f"The {name} stopped, and is being restarted.", file=sys.stderr)
+                self._start(name)
+        return not self.stopping
+
+    def _start(self, name: str) -> None:
+        process = subprocess.Popen(self.commands[name], stdin=subprocess.DEVNULL)
+        self.running[name] = (process, time.monotonic())
+
+    def _on_signal(self, *_: object) -> None:
+        self.stopping = True

@@ -1,0 +1,101 @@
+"""`accessaudit serve`: the web app, its workers and its scheduler, under one command."""
+
+import argparse
+import os
+import socket
+import sys
+from collections.abc import Callable
+from http.client import HTTPConnection, HTTPException
+
+import django
+from django.conf import settings
+from django.core.management import call_command
+from django.db import DatabaseError, connections
+
+from accessaudit import processes
+
+LOOPBACK = "127.0.0.1"
+
+
+def main(argv: list[str]) -> int:
+    parser = make_parser("serve", "Serve your own data, with the workers and the scheduler.")
+    parser.add_argument("--host", default=LOOPBACK, help="address to listen on (%(default)s)")
+    options = parser.parse_args(argv)
+    return serve(options.host, options.port, _welcome)
+
+
+def make_parser(command: str, description: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog=f"accessaudit {command}", description=description)
+    parser.add_argument("--port", type=int, default=8000, help="port to listen on (%(default)s)")
+    return parser
+
+
+def serve(host: str, port: int, prepare: Callable[[], list[str]]) -> int:
+    """`prepare` runs on the migrated database, and returns the lines to greet the user with."""
+    _check_port(host, port)
+    os.environ.setdefault("ACCESSAUDIT_URL", f"http://{LOOPBACK}:{port}")
+    try:
+        django.setup()
+        call_command("migrate", verbosity=0)
+        greeting = prepare()
+    except DatabaseError as error:
+        raise SystemExit(f"The database cannot be used: {error}") from None
+    except KeyboardInterrupt:
+        return 130
+    connections.close_all()
+    commands = {
+        "web server": processes.web(host, port),
+        "clock worker": processes.worker("clock"),
+        "job worker": processes.worker("jobs", 2 if os.environ.get("DATABASE_URL") else 1),
+        "scheduler": processes.beat(),
+    }
+    with processes.Supervisor(commands) as supervisor:
+        while supervisor.check() and not _is_ready(host, port):
+            pass
+        if not supervisor.stopping:
+            _greet(greeting)
+        while supervisor.check():
+            pass
+    print("Stopped.", flush=True)
+    return 0
+
+
+def _welcome() -> list[str]:
+    from accessaudit.people.first_run import setup_address
+
+    lines = [f"Its data is in {settings.DATA_DIR}"]
+    if address := setup_address():
+        lines.append(f"Create the first administrator at {address}")
+    return lines
+
+
+def _greet(lines: list[str]) -> None:
+    from cases.notices.pdf import missing_pango_advice
+
+    print(f"AccessAudit is running at {settings.SITE_URL}/", *lines, sep="\n")
+    if advice := missing_pango_advice():
+        print(f"\n{advice}")
+    print("\nPress Ctrl-C to stop.", flush=True)
+
+
+def _check_port(host: str, port: int) -> None:
+    if not 0 < port < 65536:
+        raise SystemExit(f"{port} is not a port; give one from 1 to 65535.")
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        print(f"Cannot listen on {host}, port {port}: {reason}. Try --port.", file=sys.stderr)
+        raise SystemExit(1) from None
+
+
+def _is_ready(host: str, port: int) -> bool:
+    connection = HTTPConnection({"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host), port, timeout=2)
+    try:
+        connection.request("GET", "/healthz", headers={"Host": LOOPBACK})
+        return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+    finally:
+        connection.close()
