@@ -1,32 +1,140 @@
 """The sweep: act on everything that is due and not yet done."""
 
 import logging
-from datetime import datetime
+import time
+from collections import defaultdict
+from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db import transaction
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
 
+from cases import access, broker, health, jobs, locks, reminders
 from cases.access import Actor
-from cases.models import Account, Company
+from cases.models import Account, Company, Job, Notice
+from cases.models.jobs import Heartbeat, SweepFailure
+from cases.notices import pdf
 from cases.workflows.step import bring_up_to_date
 
 logger = logging.getLogger(__name__)
 
+FEW = 20  # accounts that a sweep sees to itself; more are shared among the workers
+SHARE = 100  # accounts, or PDFs, in one job
+SECONDS_ON_ACCOUNTS = 10
+RETRY_AFTER = timedelta(minutes=10)
+RERATE, MAKE_PDFS = f"{__name__}.rerate_share", f"{__name__}.make_pdfs"
+
+
+def sweep_all(now: datetime) -> None:
+    """One pass, kept short so that the mail is never far behind. A second at once does nothing."""
+    with locks.exclusive("sweep") as mine:
+        if not mine:
+            return
+        jobs.revive()
+        _see_to_accounts(now)
+        _order_pdfs(now)
+        reminders.remind_all(now)
+        health.beat(Heartbeat.Part.SWEEP)
+
 
 def accounts_due(now: datetime) -> QuerySet[Account]:
     """Those with a clock run out in their own company's time zone, or a re-rating that waits."""
-    due = Q(rerate_due=True) | Q(next_check_on=None)
+    due = Q(rerate_due=True) | Q(next_check_on=None) | Q(sweep_failure__isnull=False)
     for company in Company.objects.all():
         due |= Q(company=company, next_check_on__lte=company.date_at(now))
-    return Account.objects.filter(due).order_by("pk")
+    return Account.objects.filter(due).exclude(sweep_failure__retry_at__gt=now).order_by("pk")
 
 
 def sweep_accounts(now: datetime) -> list[Account]:
-    """Returns the accounts that failed; one of those never stops the rest."""
-    failed = []
-    for account in accounts_due(now):
+    """Visit every due account, here and now. Returns those that failed."""
+    due = accounts_due(now)
+    return [account for account in due if not _visit(account, due, now)]
+
+
+def retry_account(actor: Actor, failure: SweepFailure) -> None:
+    access.require(actor, access.WORKERS, failure.company)
+    SweepFailure.objects.filter(pk=failure.pk).update(retry_at=actor.now)
+    broker.wake_on_commit(broker.SWEEP)
+
+
+def rerate_share(job: Job) -> None:
+    """Each account commits by itself, so after a crash only the rest are still due."""
+    due = accounts_due(timezone.now())
+    accounts = list(due.filter(pk__in=job.arguments["accounts"]))
+    for done, account in enumerate(accounts, 1):
+        _visit(account, due, timezone.now())
+        if done % 10 == 0:
+            jobs.report(job, 100 * done // len(accounts))
+
+
+def make_pdfs(job: Job) -> None:
+    problems = []
+    for notice in _unfrozen().filter(account__company=job.company)[:SHARE]:
         try:
-            bring_up_to_date(Actor(None, now), account)
-        except Exception:
-            logger.exception("The sweep failed on account %s", account.pk)
-            failed.append(account)
-    return failed
+            pdf.freeze(notice)
+        except Exception as error:
+            logger.exception("No PDF could be made of notice %s", notice)
+            problems.append(f"{notice}: {jobs.describe(error)}")
+    if problems:
+        raise pdf.PdfUnavailable(" ".join(problems))
+
+
+def _see_to_accounts(now: datetime) -> None:
+    due = accounts_due(now)
+    found = list(due.values_list("pk", "company"))
+    if len(found) > FEW:
+        _share_out(found, now)
+    # Clocks are also worked on here, so that they move while long imports fill the job workers.
+    mine = due.filter(rerate_due=False) if len(found) > FEW else due
+    stop = time.monotonic() + SECONDS_ON_ACCOUNTS
+    for account in mine.order_by(F("next_check_on").asc(nulls_last=True), "-pk")[: SHARE * 5]:
+        _visit(account, due, now)
+        if time.monotonic() > stop:
+            break
+
+
+def _share_out(found: list[tuple[int, int]], now: datetime) -> None:
+    unfinished = Job.objects.filter(handler=RERATE, state__in=jobs.UNFINISHED)
+    shared = {pk for job in unfinished for pk in job.arguments["accounts"]}
+    by_company = defaultdict(list)
+    for pk, company_id in found:
+        if pk not in shared:
+            by_company[company_id].append(pk)
+    with transaction.atomic():
+        for company in Company.objects.filter(pk__in=by_company):
+            waiting = by_company[company.pk]
+            for start in range(0, len(waiting), SHARE):
+                share = waiting[start : start + SHARE]
+                title = f"Clocks and re-rating for {len(share)} account{'s' * (len(share) > 1)}"
+                jobs.enqueue(Actor(None, now), company, title, RERATE, accounts=share)
+
+
+def _visit(account: Account, due: QuerySet[Account], now: datetime) -> bool:
+    """Bring one account up to date, unless someone else has it or has just done so."""
+    try:
+        with transaction.atomic():
+            free = due.select_for_update(of=("self",), no_key=True, skip_locked=True)
+            if free.filter(pk=account.pk).values_list("pk"):
+                bring_up_to_date(Actor(None, now), account)
+                SweepFailure.objects.filter(account=account).delete()
+    except Exception as error:
+        logger.exception("The sweep failed on account %s", account.pk)
+        latest = {"error": jobs.describe(error), "retry_at": now + RETRY_AFTER}
+        first = latest | {"company_id": account.company_id, "since": now}
+        SweepFailure.objects.update_or_create(latest, first, account=account)
+        return False
+    return True
+
+
+def _unfrozen() -> QuerySet[Notice]:
+    return Notice.objects.filter(state=Notice.State.ISSUED, sha256="")
+
+
+def _order_pdfs(now: datetime) -> None:
+    """Freeze the notices that nobody has yet emailed or downloaded."""
+    recent_failure = Q(state=Job.State.FAILED, finished_at__gt=now - timedelta(hours=6))
+    busy = Job.objects.filter(Q(state__in=jobs.UNFINISHED) | recent_failure, handler=MAKE_PDFS)
+    wanting = Company.objects.filter(pk__in=_unfrozen().values("account__company"))
+    for company in wanting.exclude(pk__in=busy.values("company")):
+        if not pdf.missing_pango_advice():
+            jobs.enqueue(Actor(None, now), company, "PDFs of issued notices", MAKE_PDFS)

@@ -1,17 +1,33 @@
 """Celery's entry points. Each is safe to run twice, and safe to lose."""
 
-from celery import shared_task
+from celery import Task, shared_task
 from django.utils import timezone
 
-from cases import jobs
-from cases.sweep import sweep_accounts
+from cases import broker, health, jobs
+from cases.models.jobs import Heartbeat
+from cases.outbox import sending
+from cases.sweep import sweep_all
+
+
+@shared_task(bind=True)
+def sweep(task: Task) -> None:
+    health.beat(Heartbeat.Part.CLOCK, task.request.hostname or "")
+    try:
+        sweep_all(timezone.now())
+    finally:
+        # These make good any message that the broker lost, and prove that the workers answer.
+        broker.wake(broker.SEND_MAIL)
+        broker.wake(broker.RUN_JOB)
 
 
 @shared_task
-def sweep() -> None:
-    sweep_accounts(timezone.now())
+def send_mail() -> None:
+    if sending.send_due():
+        broker.wake(broker.SEND_MAIL)  # to the back of the queue, behind any sweep
 
 
-@shared_task
-def run_job(job_id: int) -> None:
-    jobs.run(job_id)
+@shared_task(bind=True)
+def run_job(task: Task) -> None:
+    """Run the next import, study or share of a large re-rating."""
+    health.beat(Heartbeat.Part.JOBS, task.request.hostname or "")
+    jobs.run_next()

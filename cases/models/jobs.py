@@ -2,6 +2,7 @@
 
 from django.db import models
 
+from cases.models.accounts import Account
 from cases.models.people import Company, User
 
 
@@ -29,3 +30,39 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+
+class SweepFailure(models.Model):
+    """An account that the sweep could not bring up to date. The row goes when it can."""
+
+    company = models.ForeignKey(Company, models.CASCADE, related_name="sweep_failures")
+    account = models.OneToOneField(Account, models.CASCADE, related_name="sweep_failure")
+    error = models.TextField()
+    since = models.DateTimeField()
+    retry_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Sweep failure on {self.account}"
+
+
+class Heartbeat(models.Model):
+    """When a sweep last finished, or a worker last took a message from a queue."""
+
+    class Part(models.TextChoices):
+        SWEEP = "sweep"
+        CLOCK = "clock", "Worker for the sweep and mail"
+        JOBS = "jobs", "Worker for long jobs"
+
+    part = models.CharField(max_length=8, choices=Part)
+    name = models.CharField(max_length=255, blank=True)
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["part", "name"]
+        constraints = [models.UniqueConstraint(fields=["part", "name"], name="heartbeat_once")]
+
+    def __str__(self) -> str:
+        return self.name or self.get_part_display()

@@ -1,5 +1,9 @@
 """Letters to customers."""
 
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
 from django.db import models
 from django.db.models import F, Q
 
@@ -59,6 +63,11 @@ class Notice(models.Model):
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [
+            models.Index(
+                fields=["account"], condition=Q(state="issued", sha256=""), name="notice_unfrozen"
+            )
+        ]
         constraints = [
             models.CheckConstraint(
                 condition=~Q(state="issued") | Q(sent_on__isnull=False), name="notice_issued_on"
@@ -75,3 +84,21 @@ class Notice(models.Model):
     @property
     def reference(self) -> str:
         return f"N-{self.pk:06}"
+
+    @property
+    def awaits_email(self) -> bool:
+        """It was left to the outbox, no copy has gone, and nothing else shows that it arrived."""
+        if self.method != "email" or self.received_on:
+            return False
+        copies = self.mails.all()
+        return bool(copies) and not any(mail.sent_at for mail in copies)
+
+    @cached_property
+    def stated_adjustments(self) -> list[Any]:
+        """The adjustments that a statement reports, by period."""
+        found = self.adjustments.select_related("invoice", "follows")
+        return list(found.order_by(F("period").asc(nulls_last=True), "pk"))
+
+    @property
+    def stated_total(self) -> Decimal:
+        return sum((adjustment.amount for adjustment in self.stated_adjustments), Decimal(0))

@@ -1,10 +1,14 @@
 """Drawing up a notice and issuing it, inside the step that calls for it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
 from cases.models import Notice
+from cases.notices import posting
 from cases.notices.letters import Letter
 from cases.workflows import values
 from cases.workflows.work import Work
@@ -24,6 +28,18 @@ class Delivery:
 
 
 BY_EMAIL = Delivery()
+_watcher: ContextVar[list[Notice] | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watching() -> Iterator[list[Notice]]:
+    """Collect the notices that are issued inside the block."""
+    issued: list[Notice] = []
+    token = _watcher.set(issued)
+    try:
+        yield issued
+    finally:
+        _watcher.reset(token)
 
 
 def draft(work: Work, letter: Letter, **links: Any) -> Notice:
@@ -51,7 +67,7 @@ def issue(work: Work, notice: Notice, delivery: Delivery, on: date) -> Notice:
     notice.method, notice.received_on = delivery.method, delivery.received_on
     notice.tracking = delivery.tracking.strip() and values.words(delivery.tracking, "tracking", 60)
     notice.added_text = delivery.added_text.strip()
-    notice.content |= _parties(work, notice)
+    notice.content |= _parties(work, notice) | {"tracking": notice.tracking}
     notice.save()
     work.log(
         "notice_issued",
@@ -61,6 +77,10 @@ def issue(work: Work, notice: Notice, delivery: Delivery, on: date) -> Notice:
         clause=notice.clause,
         after={"method": notice.method, "sent_on": on},
     )
+    if on == work.today:
+        posting.post(notice, work.actor.now)
+    if (issued := _watcher.get()) is not None:
+        issued.append(notice)
     return notice
 
 

@@ -1,0 +1,65 @@
+"""What staff do about a message that has not gone."""
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import QuerySet
+
+from cases import access, broker, history
+from cases.access import Actor
+from cases.models import Company, Notice
+from cases.models.outbox import Mail
+from cases.notices import posting
+from cases.outbox.queue import first_state
+from tariffs.errors import Refusal
+
+State = Mail.State
+STUCK = (State.RETRYING, State.FAILED, State.HELD)
+
+
+def retry(actor: Actor, company: Company, mails: QuerySet[Mail]) -> int:
+    """Try these again now. A notice goes to the customer's contacts as they now stand."""
+    access.require(actor, access.WORKERS, company)
+    if not settings.MAIL_CONFIGURED:
+        raise Refusal("No mail server is set up. Set EMAIL_URL and restart AccessAudit first.")
+    with transaction.atomic():
+        stuck = list(mails.filter(company=company, state__in=STUCK).select_related("notice"))
+        if not stuck:
+            raise Refusal("Nothing here is waiting to be sent again.")
+        queued = sum(_requeue(actor, mail) for mail in stuck)
+        if not queued:
+            raise Refusal(
+                "There is no email address to send to. Give the customer a contact who receives "
+                "notices, then try again."
+            )
+        summary = f"{queued} message{'s' * (queued > 1)} queued to be sent again."
+        history.record(actor, company, "mail_retried", summary)
+        broker.wake_on_commit(broker.SEND_MAIL)
+    return queued
+
+
+def cancel(actor: Actor, mail: Mail) -> None:
+    """Give up on a message. Its notice, if it has one, goes on showing as not sent."""
+    assert mail.company
+    access.require(actor, access.WORKERS, mail.company)
+    with transaction.atomic():
+        waiting = Mail.objects.filter(pk=mail.pk, state__in=[State.QUEUED, *STUCK])
+        if not waiting.update(state=State.CANCELLED, body="" if mail.secret else mail.body):
+            raise Refusal("This message has already gone, or was canceled.")
+        summary = f"Canceled the message to {mail.to or 'nobody'}: {mail}"
+        history.record(actor, mail.company, "mail_cancelled", summary, subject=mail)
+
+
+def _requeue(actor: Actor, mail: Mail) -> int:
+    row = Mail.objects.filter(pk=mail.pk, state__in=STUCK)
+    notice: Notice | None = mail.notice
+    added = 0
+    if notice:
+        if not (addresses := posting.addresses(notice)):
+            return 0
+        added = len(posting.post(notice, actor.now))
+        if mail.to not in addresses:
+            row.update(state=State.CANCELLED, error="Replaced by the customer's current contacts.")
+            return added or 1
+    if first_state(mail.to)["state"] != State.QUEUED:
+        return added
+    return added + row.update(state=State.QUEUED, attempts=0, error="", next_attempt_at=actor.now)

@@ -1,0 +1,44 @@
+"""Which deadlines are still worth a word, and which reminder each has reached."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from cases.models import Company, Deadline
+from cases.models.outbox import Reminder
+from tariffs.periods import Period
+
+Status = Deadline.Status
+OLDEST_OVERDUE = timedelta(days=90)  # an import of old invoices must not dun for them all
+
+
+class Item(NamedTuple):
+    deadline: Deadline
+    stage: int | None
+
+
+def outstanding(company: Company, today: date) -> QuerySet[Deadline]:
+    """Running deadlines, and missed ones that the party can still make good."""
+    superseded = Q(kind=Deadline.Kind.REPORT, quarter__lt=Period.of_month(today).quarter)
+    settled = Q(case__closed_on__isnull=False, invoice=None) | Q(
+        audit__ended_on__isnull=False, invoice=None
+    )
+    overdue = Q(status=Status.MISSED, due__gte=today - OLDEST_OVERDUE) & ~superseded & ~settled
+    return Deadline.objects.filter(
+        Q(status=Status.OPEN, due__gte=today) | overdue,
+        Q(account__active=True) | Q(case__isnull=False) | Q(invoice__isnull=False),
+        account__company=company,
+        done_on=None,
+    ).select_related("account__customer", "case", "invoice")
+
+
+def stage(due: date, today: date, offsets: Iterable[int]) -> int | None:
+    """The last offset reached. Only that one is ever sent, so an outage leaves no backlog."""
+    left = (due - today).days
+    return Reminder.OVERDUE if left < 0 else min((n for n in offsets if n >= left), default=None)
+
+
+def owner_id(deadline: Deadline) -> int | None:
+    return (deadline.case.owner_id if deadline.case else None) or deadline.account.owner_id
