@@ -141,6 +141,8 @@ def _cited_readings(value: Any, place: Place) -> Iterator[tuple[Place, str]]:
 
 def _has(values: Any, path: str) -> bool:
     for key in path.split("."):
+        if isinstance(values, tuple):
+            values = {str(index): item for index, item in enumerate(values)}
         if not isinstance(values, dict) or key not in values:
             return False
         values = values[key]

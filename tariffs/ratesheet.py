@@ -30,8 +30,13 @@ COLUMNS = (
 HEADER = [column.name for column in COLUMNS]
 
 
-def read_rates(data: bytes, filename: str, bucket: str) -> list[Rate]:
-    """Read every row or name every bad one. Rows that give no bucket take `bucket`."""
+def read_rates(
+    data: bytes, filename: str, bucket: str, warnings: list[str] | None = None
+) -> list[Rate]:
+    """Read every row or name every bad one. Rows that give no bucket take `bucket`.
+
+    What was left out is added to `warnings`. With nowhere to say so, an unknown column is an error.
+    """
     try:
         sheet = read_sheet(data, filename, COLUMNS)
     except SheetError as error:
@@ -43,6 +48,11 @@ def read_rates(data: bytes, filename: str, bucket: str) -> list[Rate]:
         except SheetError as error:
             problems.append(_problem(error))
     problems += _clashes(rates)
+    unknown = f"Not read, being unknown: the column {', '.join(sheet.ignored_columns)}."
+    if warnings is not None:
+        warnings += sheet.warnings + [unknown] * bool(sheet.ignored_columns)
+    elif sheet.ignored_columns:
+        problems.append((None, f"{unknown} The columns are {', '.join(HEADER)}."))
     if problems:
         raise FileError(filename, problems)
     return rates

@@ -3,9 +3,19 @@
 from dataclasses import dataclass
 from datetime import date
 
-from tariffs.calendar import DAY, roll
+from tariffs.calendar import DAY, roll, spell
+from tariffs.errors import Refusal
 from tariffs.periods import Period
-from tariffs.schema import Conventions, Reports
+from tariffs.schema import Conventions, FactorRules, Reports
+from tariffs.terms import FactorKey
+
+
+def check_in_use(rules: FactorRules, key: FactorKey, on: date) -> None:
+    """A factor that a tariff has closed is neither filed nor questioned."""
+    for closed in rules.reports.closed if rules.reports else ():
+        if closed.direction == key.direction and on >= closed.since:
+            reason = f"A {key.label} has not been accepted since {spell(closed.since)}."
+            raise Refusal(reason, clause=closed.clause, field="factor")
 
 
 @dataclass(frozen=True, slots=True)

@@ -95,6 +95,11 @@ class Company(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def clean(self) -> None:
+        days = self.reminder_days
+        if not (isinstance(days, list) and all(type(d) is int and 0 <= d <= 90 for d in days)):
+            raise ValidationError({"reminder_days": "Give whole numbers of days, from 0 to 90."})
+
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)

@@ -13,12 +13,14 @@ from tariffs import schema
 from tariffs.calendar import spell
 from tariffs.errors import Refusal
 from tariffs.terms import PARTIES, FactorKey
+from tariffs.windows import check_in_use
 
 Kind = Deadline.Kind
 
 
 def check_request(matter: Matter, by: str = "company") -> schema.DataRequest:
     rule = matter.provided(matter.rules.data_request, "a data request on")
+    check_in_use(matter.rules, matter.key, matter.on)
     if by not in rule.by:
         reason = f"This tariff does not let the {by} ask for verification."
         raise Refusal(reason, clause=rule.clause)

@@ -17,6 +17,7 @@ from tariffs.calendar import spell
 from tariffs.errors import Refusal
 from tariffs.periods import Period
 from tariffs.terms import GROUNDS, FactorKey, plain
+from tariffs.windows import check_in_use
 
 Source = Determination.Source
 
@@ -35,6 +36,7 @@ def reported(matter: Matter, period: Period) -> Decimal | None:
 
 def check_dispute(matter: Matter) -> schema.Dispute:
     rule = matter.provided(matter.rules.dispute, "a dispute over")
+    check_in_use(matter.rules, matter.key, matter.on)
     if matter.case and matter.case.disputed_on:
         reason = f"The {matter.key.label} is already in dispute, in case {matter.case}."
         raise Refusal(reason, clause=rule.clause)

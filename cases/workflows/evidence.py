@@ -24,7 +24,7 @@ def attach(actor: Actor, topic: Topic, file: File, *, internal: bool = False) ->
     roles = access.WORKERS if internal else access.PARTIES | access.AUDITORS
     access.require(actor, roles, place)
     # Copying a large file takes too long to do under the account's lock.
-    upload = _store(actor, links["account"].company, file, internal=internal, **links)
+    upload = store(actor, links["account"].company, file, internal=internal, **links)
     try:
         with step(actor, place, roles) as work:
             upload.save()
@@ -40,7 +40,7 @@ def attach(actor: Actor, topic: Topic, file: File, *, internal: bool = False) ->
 def keep_original(actor: Actor, company: Company, file: File) -> Upload:
     """Keep a file that belongs to no one account, such as one that is to be imported."""
     access.require(actor, access.WORKERS, company)
-    upload = _store(actor, company, file, internal=True)
+    upload = store(actor, company, file, internal=True)
     upload.save()
     summary = f"Uploaded {upload.name} ({upload.size:,} bytes)."
     after = {"sha256": upload.sha256}
@@ -79,7 +79,8 @@ def _place(topic: Topic) -> tuple[Account | Case, dict[str, Any]]:
     return topic.account, {"account": topic.account, "claim": topic}
 
 
-def _store(actor: Actor, company: Company, file: File, **fields: Any) -> Upload:
+def store(actor: Actor, company: Company, file: File, **fields: Any) -> Upload:
+    """Write the file to storage. The caller checks permission, and saves the row."""
     name = "".join(filter(str.isprintable, PureWindowsPath(file.name or "").name))[-255:] or "file"
     if not 0 < file.size <= MAX_UPLOAD:
         problem = f"is over the limit of {MAX_UPLOAD // 2**30} GB" if file.size else "is empty"

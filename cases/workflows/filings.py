@@ -17,7 +17,7 @@ from tariffs.calendar import DAY, spell
 from tariffs.errors import Refusal
 from tariffs.periods import Period
 from tariffs.terms import FactorKey, plain
-from tariffs.windows import Effect, Windows
+from tariffs.windows import Effect, Windows, check_in_use
 
 Basis = Filing.Basis
 
@@ -172,10 +172,7 @@ def _effect(work: Work, key: FactorKey, on: date, basis: str, party: str) -> Eff
         raise Refusal(
             f"The company develops the {key.label}; it is not filed.", clause=rules.clause
         )
-    for closed in rules.reports.closed:
-        if closed.direction == key.direction and on >= closed.since:
-            reason = f"A {key.label} has not been accepted since {spell(closed.since)}."
-            raise Refusal(reason, clause=closed.clause, field="factor")
+    check_in_use(rules, key, on)
     windows = Windows(rules.reports, pack.rules.conventions, work.account.bill_day)
     first = windows.first_filing(on, key.direction)
     if first and not work.account.filings.live().filter(party=party, **about(key)).exists():

@@ -116,6 +116,8 @@ readings:
     text: With no Percent Common Line report, all 500, 700, 800 and 900 minutes take the terminating
       common line rate.
     reason: The originating rate applies only to minutes that have been reported.
+    settings:
+    - factors.pcl.defaults.0.value
   due_date:
     clause: 2.5.3
     text: A bill is due 30 days after its date or on the next bill date, whichever is first.
