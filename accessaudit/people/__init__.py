@@ -1,1 +1,1 @@
-"""Signing in, invitations and roles."""
+"""Getting in: the first run, sign-in, invitations and one's own profile."""

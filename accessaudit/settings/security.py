@@ -1,10 +1,12 @@
-"""The secret key, hosts and browser policies."""
+"""The secret key, hosts, browser policies and limits. docs/security.md explains the choices."""
 
 import os
 import secrets
 from contextlib import suppress
 from tempfile import NamedTemporaryFile
 from urllib.parse import urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
 
 from accessaudit.settings.environment import DATA_DIR, env
 
@@ -21,9 +23,26 @@ def _secret_key() -> str:
 
 
 SECRET_KEY = env.str("SECRET_KEY", "") or _secret_key()
-SITE_URL = env.str("ACCESSAUDIT_URL", "http://127.0.0.1:8000").rstrip("/")
-ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname, "127.0.0.1", "localhost"]
+
+SITE_URL = (env.str("ACCESSAUDIT_URL", "") or "http://127.0.0.1:8000").rstrip("/")
+_site = urlsplit(SITE_URL)
+if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
+    raise ImproperlyConfigured(
+        f"ACCESSAUDIT_URL must be an address with no path, such as https://access.example.com, "
+        f"not {SITE_URL!r}."
+    )
+ALLOWED_HOSTS = [_site.hostname, "127.0.0.1", "localhost", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
+
+# An https address means production, behind a proxy that ends TLS and sets the forwarding headers.
+if _site.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = _site.netloc
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+ALLAUTH_TRUSTED_PROXY_COUNT = int(env.str("ACCESSAUDIT_PROXIES", "") or _site.scheme == "https")
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -31,6 +50,16 @@ CONTENT_SECURITY_POLICY = {
         "img-src": ["'self'", "data:"],
         "object-src": ["'none'"],
         "base-uri": ["'none'"],
+        "form-action": ["'self'"],
         "frame-ancestors": ["'none'"],
     }
 }
+
+# A filing form has a field for every factor of every account, and records come in many files.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 50_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20  # of a request apart from its files
+# Beside the stored files, so that keeping an upload is a rename and a small /tmp does not fill.
+FILE_UPLOAD_TEMP_DIR = DATA_DIR / "incoming"
+FILE_UPLOAD_TEMP_DIR.mkdir(exist_ok=True)
+FILE_UPLOAD_PERMISSIONS = 0o600

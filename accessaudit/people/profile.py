@@ -1,0 +1,39 @@
+"""One's own name and ways of signing in."""
+
+from django.conf import settings
+from django.http import HttpResponse
+from django.views.decorators.http import require_http_methods
+
+from accessaudit.people import two_factor
+from accessaudit.people.forms import NameForm
+from accessaudit.web.forms import bind, form_page
+from accessaudit.web.pages import Request, page
+from cases import access
+from cases.workflows import people
+
+
+@page(access.EVERYONE)
+@require_http_methods(["GET", "HEAD", "POST"])
+def profile(request: Request) -> HttpResponse:
+    user = request.user
+
+    def rename(form: NameForm) -> str:
+        people.rename(request.actor, form.cleaned_data["name"])
+        return request.path
+
+    return form_page(
+        request,
+        bind(request, NameForm, initial={"name": user.name}),
+        rename,
+        title="Your profile",
+        lead=user.email,
+        button="Save",
+        back="",
+        done="Your name is saved.",
+        template="people/profile.html",
+        seats=request.seats,
+        is_staff=any(seat.role in access.STAFF for seat in request.seats),
+        provider=settings.OIDC_NAME,
+        two_factor_on=two_factor.is_on(user),
+        two_factor_required=two_factor.is_required(user),
+    )
