@@ -57,7 +57,8 @@ fixed = '''
     SELECT rpad(printf('110101%s10%s00000%s%d00000%s00000%s%04d%02d0', strftime(start, '%y%m%d'),
         if(style < 3, '0000000000', caller), called, way + 1, cic, strftime(start, '%H%M%S'),
         seconds // 60, if(broken, 99, seconds % 60)), 210, '0') FROM made'''
-db.execute(f"COPY ({{rows}} {{fixed if emi else plain}}) TO $1 (FORMAT csv, HEADER {{not emi}})", [path])
+query = rows + (fixed if emi else plain)
+db.execute(f"COPY ({{query}}) TO $1 (FORMAT csv, HEADER {{not emi}})", [path])
 """
 BARE = """
 import duckdb, sys
@@ -78,7 +79,8 @@ import json, sys
 import pandas as pd
 codes = json.load(open(sys.argv[2]))["codes"]
 places = {str(code): place for place in codes for code in codes[place] if place != "non-geographic"}
-calls = pd.read_csv(sys.argv[1], dtype={"calling": str, "called": str, "cic": str}, parse_dates=["start"])
+texts = {"calling": str, "called": str, "cic": str}
+calls = pd.read_csv(sys.argv[1], dtype=texts, parse_dates=["start"])
 calls = calls[calls.seconds.between(0, 7 * 86400)]
 for end in ("calling", "called"):
     calls[end] = calls[end].fillna("").str.replace(r"\D", "", regex=True).str[-10:]

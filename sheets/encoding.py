@@ -14,7 +14,7 @@ BOMS = (
 # What US offices save in, likeliest first, and the characters that their files plausibly hold.
 CODE_PAGES = ("cp1252", "mac_roman", "cp850")
 PLAUSIBLE = re.compile(
-    r"[áàâãäåçéèêëíîïñóôõöøúûüßʻ§°®©¢£€\xa0]|(?<![a-z])[ÁÅÇÉÍÑÓÖÚÜ]"
+    r"[áàâãäåçéèêëíîïñóôõöøúûüßʻ\xa0]|(?<![a-z])[ÁÅÇÉÍÑÓÖÚÜ]|[§°®©¢£€](?![a-z])"
     r"|(?<=\w)’|(?<!\w)[‘“]|”(?!\w)|(?<![a-z])[–—]|[–—](?![a-z])"
 )
 STRAY_BYTE = re.compile("[\udc80-\udcff]")

@@ -50,7 +50,7 @@ END;
 
 -- Milliseconds from 185, 185.5, 1,200, 3:25, 00:03:25 or 3m 25s. `unit` is milliseconds to the unit.
 CREATE MACRO duration_ms(cell, unit, mark) AS list_transform([lower(bare(cell))], lambda t: CASE
-    WHEN regexp_full_match(t, '[-+]?(\d{1,15}([' || mark || ']\d*)?|[' || mark || ']\d+)')
+    WHEN regexp_full_match(t, '[-+]?(\d{1,14}([' || mark || ']\d*)?|[' || mark || ']\d+)')
         THEN try_cast(replace(t, ',', '.')::DECIMAL(28, 9) * unit AS BIGINT)
     WHEN regexp_full_match(t, '-?[1-9]\d{0,2}([^-\d:a-z' || mark || ']\d{3}){1,3}([' || mark || ']\d+)?')
         THEN (replace(regexp_replace(t, '[^-\d' || mark || ']', '', 'g'), ',', '.')::DECIMAL(28, 9)
@@ -88,7 +88,7 @@ END;
 -- {stamp, utc}: a time in UTC if the text gives its zone, and otherwise as written.
 CREATE MACRO moment(cell, day_first) AS list_transform([upper(bare(cell))], lambda t: CASE
     WHEN regexp_full_match(t, '\d{9,10}(\.\d+)?')
-        THEN {stamp: epoch_ms((t::DECIMAL(18, 6) * 1000)::BIGINT), utc: true}
+        THEN {stamp: epoch_ms((t::DECIMAL(28, 6) * 1000)::BIGINT), utc: true}
     WHEN regexp_full_match(t, '1\d{12}') THEN {stamp: epoch_ms(t::BIGINT), utc: true}
     ELSE list_transform([regexp_extract(
         regexp_replace(t, '[\s\pZ]+', ' ', 'g'),

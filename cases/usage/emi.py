@@ -51,7 +51,7 @@ def fields(layout: EmiLayout) -> dict[str, str]:
 
     def cut(name: str) -> str:
         first, last = layout.positions[name]
-        return f"c0[{first}:{last}]"
+        return f"substr(c0, {first}, {last - first + 1})"
 
     is_call = f"starts_with({cut('record_id')}, '{CALL}')"
     found = {name: cut(name) for name in ("calling", "called", "direction", "cic", "duration")}
@@ -69,7 +69,7 @@ def milliseconds(layout: EmiLayout) -> str:
     terms, checks = [], [f"regexp_full_match(duration, '[ 0-9]{{{len(pattern) - 1}}}[0-9]')"]
     for letter, unit in (("M", 60_000), ("S", 1000), ("T", 100 if "S" in pattern else 6000)):
         if letter in pattern:
-            digits = f"duration[{pattern.index(letter) + 1}:{pattern.rindex(letter) + 1}]"
+            digits = f"substr(duration, {pattern.index(letter) + 1}, {pattern.count(letter)})"
             terms.append(f"coalesce(try_cast({digits} AS BIGINT), 0) * {unit}")
             if letter == "S" and "M" in pattern:
                 checks.append(f"{digits} < '60'")

@@ -11,7 +11,7 @@ from typing import Any
 import duckdb
 
 # DuckDB's own limit leaves out its read buffers and Python; the process stays under 1 GB.
-MEMORY_LIMIT = "500MB"
+MEMORY_LIMIT = "400MB"
 MOST_THREADS = 4
 POLL_SECONDS = 0.2
 

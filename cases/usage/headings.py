@@ -30,7 +30,7 @@ DURATIONS = (
         _column(
             "billable minutes",
             "billed minutes, bill minutes, billable min, billable mins, billmin, "
- "conversation minutes",
+            "conversation minutes",
         ),
         "minutes",
     ),

@@ -72,8 +72,19 @@ def detect(source: Source, file: CallFile, emi_layout: EmiLayout) -> Layout:
         return _named("plain", _table(records, separator, header))
     # A lone word that happens to be a heading must not choose the separator.
     separator = sniff.find_separator(head, ())
-    records = sniff.first_records(head, separator)
-    return _switch(records, separator) or _named("plain", _guess_table(records, separator))
+    loose = [
+        (line, [cell.strip() for cell in split_loosely(text, separator)])
+        for line, text in enumerate(lines[: sniff.HEADER_SEARCH_ROWS], 1)
+    ]
+    records = sniff.first_records(head, separator) or records
+    return _switch(loose, separator) or _named("plain", _guess_table(records, separator))
+
+
+def split_loosely(line: str, separator: str) -> list[str]:
+    """Split one line whose quotes may not be doubled, as FreeSWITCH leaves those in a name."""
+    sep = re.escape(separator)
+    cell = rf' *"((?:[^"]|"")*+)" *{sep}| *"((?:(?!{sep}").)*?)" *{sep}|([^{sep}]*){sep}'
+    return ["".join(parts).replace('""', '"') for parts in re.findall(cell, line + separator)]
 
 
 def _table(records: list[Record], separator: str, header: Record) -> Layout:

@@ -5,10 +5,11 @@ numbers. Sound lines pass in bulk; Python handles only the odd ones.
 """
 
 import re
-from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
+from typing import IO
 
-from cases.usage.layouts import Layout
+from cases.usage.layouts import Layout, split_loosely
 from cases.usage.options import LIMITS
 from cases.usage.sources import Source
 
@@ -16,32 +17,24 @@ LINES_IN_A_VALUE = 20
 
 
 def write_mended(source: Source, layout: Layout, target: Path) -> None:
-    mender, line = Mender(layout), 1
+    mender, line, rest = Mender(layout), 1, ""
     with target.open("w", encoding="utf-8", newline="") as out:
-        for block in _blocks(source):
-            _check_lengths(block, line)
-            skipped = max(layout.header_line + 1 - line, 0)
-            line += block.count("\n")
-            body = block.split("\n", skipped)[-1] if skipped else block
-            out.writelines(mender.mend(body))
-
-
-def _blocks(source: Source) -> Iterator[str]:
-    """Runs of whole lines that do not end inside a quoted value, as far as can be told."""
-    rest = ""
-    for chunk in source.chunks():
-        text = rest + chunk.replace("\0", "").replace("\x1a", "")
-        end = text.rfind("\n") + 1
-        if len(text) - end > LIMITS.line:
-            yield text  # To be refused, with its line number.
-        if text.count('"', 0, end) % 2:
-            lines = text[:end].rsplit("\n", LINES_IN_A_VALUE + 1)[1:-1]
-            odd = [n for n, line in enumerate(lines) if line.count('"') % 2]
-            end -= sum(len(line) + 1 for line in lines[odd[-1] :]) if odd else 0
-        rest = text[end:]
-        yield text[:end]
-    if rest:
-        yield rest.removesuffix("\n") + "\n"
+        for chunk in chain(source.chunks(), [""]):
+            text = rest + chunk.replace("\0", "").replace("\x1a", "")
+            _check_lengths(text, line)
+            while line <= layout.header_line and "\n" in text:
+                text, line = text.partition("\n")[2], line + 1
+            if line <= layout.header_line:
+                rest = text
+                continue
+            if chunk:  # A value may run on into the next chunk, so the last lines wait for it.
+                stop = len(text.rsplit("\n", LINES_IN_A_VALUE)[0]) + 1
+                stop = stop if text.count("\n") > LINES_IN_A_VALUE else 0
+            else:
+                text += "\n" if text and not text.endswith("\n") else ""
+                stop = len(text)
+            done = mender.mend(text, stop, out)
+            line, rest = line + text.count("\n", 0, done), text[done:]
 
 
 def _check_lengths(block: str, line: int) -> None:
@@ -65,30 +58,31 @@ class Mender:
         self.sound_lines = re.compile(rf"(?:(?!\n){cell}(?:{sep}{cell}){{0,{self.width - 1}}}\n)*+")
         cell = cell.replace(r'[^"\n]', '[^"]')
         self.long_row = re.compile(rf"{cell}(?:{sep}{cell}){{0,{self.width - 1}}}\n")
-        self.loose_cell = re.compile(
-            rf' *"((?:[^"]|"")*+)" *{sep}| *"((?:(?!{sep}").)*?)" *{sep}|([^{sep}]*){sep}'
-        )
 
-    def mend(self, block: str) -> Iterator[str]:
-        separators = block.count("\n") * (self.width - 1)
-        if '"' not in block and block.count(self.separator) == separators:
-            # The counts could also agree by a long row making up for a short one.
-            skeleton = block.encode().translate(None, _all_but(self.separator + "\n"))
-            if (self.separator * self.width).encode() not in skeleton:
-                yield block
-                return
+    def mend(self, text: str, stop: int, out: IO[str]) -> int:
+        """Write the rows that start before `stop`, and give where the last one ends."""
+        if self._is_regular(text[:stop]):
+            out.write(text[:stop])
+            return stop
         start = 0
-        while start < len(block):
-            sound = self.sound_lines.match(block, start)
-            if sound and sound.end() > start:
-                yield sound[0]
+        while start < stop:
+            sound = self.sound_lines.match(text, start, stop)
+            if sound and sound[0]:
+                out.write(sound[0])
                 start = sound.end()
                 continue
-            row = self._row_at(block, start)
+            row = self._row_at(text, start)
             start += len(row)
-            cells = self._fit(self._split(row[:-1].replace("\n", " ")))
+            cells = self._fit(split_loosely(row[:-1].replace("\n", " "), self.separator))
             quoted = ('"' + cell.replace('"', '""') + '"' for cell in cells)
-            yield self.separator.join(quoted) + "\n" + '""\n' * (row.count("\n") - 1)
+            out.write(self.separator.join(quoted) + "\n" + '""\n' * (row.count("\n") - 1))
+        return start
+
+    def _is_regular(self, lines: str) -> bool:
+        """Whether there are no quotes, and every line has its number of separators."""
+        kept = f'"{self.separator}\n'.encode()
+        skeleton = lines.encode().translate(None, bytes(set(range(256)) - set(kept)))
+        return not skeleton.replace((self.separator * (self.width - 1) + "\n").encode(), b"")
 
     def _row_at(self, block: str, start: int) -> str:
         """One line, or several where a quoted value runs on. A stray quote swallows no calls."""
@@ -99,10 +93,6 @@ class Mender:
             if len(lines) <= LINES_IN_A_VALUE and rows <= 1:
                 return row[0]
         return line
-
-    def _split(self, line: str) -> list[str]:
-        found = self.loose_cell.findall(line + self.separator)
-        return ["".join(parts).replace('""', '"') for parts in found]
 
     def _fit(self, cells: list[str]) -> list[str]:
         """Rejoin a value split by a bare separator, such as the name in `Doe, Jane`."""
@@ -123,7 +113,3 @@ def _shape(cell: str) -> tuple[bool, bool, bool]:
     """Enough of a value's look to tell a time, a number, a duration and a word apart."""
     digits = sum(map(str.isdigit, cell))
     return digits > 0, digits > 6, any(map(str.isalpha, cell))
-
-
-def _all_but(kept: str) -> bytes:
-    return bytes(set(range(256)) - set(kept.encode()))

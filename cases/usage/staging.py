@@ -160,7 +160,8 @@ class Stager:
             f"""SELECT count(*), count(*) FILTER (problem = '{BLANK}'),
                     count(*) FILTER (problem = '{SUMMARY}'), count(*) FILTER (problem = '{RAGGED}'),
                     count(*) FILTER (ends_with(problem, '{OTHER_ORDER}'))
-                FROM (SELECT {packing.NOTE_HEAD} AS problem FROM {_table(target)} WHERE key IS NULL)"""
+                FROM (SELECT {packing.NOTE_HEAD} AS problem FROM {_table(target)}
+                    WHERE key IS NULL)"""
         )
         return Staged(
             self.file,

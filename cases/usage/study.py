@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from cases.usage import totals
 from cases.usage.calls_sql import LOST_DIGITS, OVERSEAS, place_macro
+from cases.usage.duplicates import find_duplicates, gather
 from cases.usage.engine import Engine, Progress, open_engine
 from cases.usage.layouts import detect
 from cases.usage.options import CallFile, Options
@@ -93,9 +94,8 @@ def run_study(
             lines_wanted = 0 if number < skip else None if rejected_to else REJECTIONS_SHOWN
             with _naming(file):
                 staged.append(stage(engine, file, options, own, report, lines_wanted))
-        totals.gather(engine, staged)
-        duplicates = totals.find_duplicates(engine, skip, between(READ, COMPARED))
-        study = _summarise(engine, staged, skip, duplicates, options, between(COMPARED, 0.99))
+        gather(engine, staged)
+        study = _summarise(engine, staged, skip, options, between)
         if rejected_to:
             totals.write_rejected(engine, staged, skip, folder / "rejected")
             rejected_to.write(codecs.BOM_UTF8)
@@ -109,17 +109,16 @@ def _summarise(
     engine: Engine,
     staged: list[Staged],
     skip: int,
-    duplicates: dict[int, tuple[int, int]],
     options: Options,
-    progress: Progress,
+    between: Callable[[float, float], Progress],
 ) -> Study:
-    daily = totals.daily_totals(engine, staged, progress)
+    duplicates, already_imported = find_duplicates(engine, skip, between(READ, COMPARED))
+    daily = totals.daily_totals(engine, staged, between(COMPARED, 0.99))
     calling, called = (totals.calls_by_area(engine, end) for end in ("calling", "called"))
     areas = Counter(calling) + Counter(called)
-    files, warnings, already_imported = [], [], 0
+    files, warnings = [], []
     for number, each in enumerate(staged[skip:], skip):
-        repeated, imported = duplicates.get(number, (0, 0))
-        already_imported += imported
+        repeated = duplicates.get(number, 0)
         calls = each.rows - each.skipped - each.rejected - repeated
         name = each.file.label
         files.append(FileSummary(name, each.layout.name or "", calls, each.rejected, repeated))

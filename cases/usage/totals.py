@@ -1,13 +1,13 @@
-"""Queries over the staged calls: duplicates, daily totals and rejected rows."""
+"""Queries over the staged calls: daily totals and rejected rows."""
 
 from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
 from cases.usage.calls_sql import FOREIGN, FREE, OVERSEAS, REJECTED, TRUNK, coded_values
-from cases.usage.packing import DAY, NOTE_HEAD, NOTE_TAIL, fact, only
 from cases.usage.engine import Engine, Progress, literal
 from cases.usage.options import DIRECTIONS
+from cases.usage.packing import DAY, NOTE_HEAD, NOTE_TAIL, fact, only
 from cases.usage.results import JURISDICTIONS, DailyTotal, Rejection
 from cases.usage.staging import Staged
 from sheets import SheetError
@@ -15,62 +15,6 @@ from sheets.writers import FORMULA_START, guard
 
 # Far above days x carriers x offices; only a column of the wrong thing reaches it.
 MOST_TOTALS = 1_000_000
-FILE_BITS = 40
-
-
-def gather(engine: Engine, staged: Sequence[Staged]) -> None:
-    """Make the view `rows`."""
-    selects = [
-        f"""SELECT {number} AS file, file_row_number AS row, key, ms, facts, note,
-            {"call_id" if "call_id" in each.layout.places else "NULL::UBIGINT"} AS call_id
-            FROM {each.table}"""
-        for number, each in enumerate(staged)
-    ]
-    engine.run(f"CREATE VIEW rows AS {_union(selects)}")
-
-
-def _union(selects: list[str]) -> str:
-    """Balanced, as a chain of a year's daily files would nest too deeply."""
-    if len(selects) == 1:
-        return selects[0]
-    half = len(selects) // 2
-    return f"({_union(selects[:half])}) UNION ALL ({_union(selects[half:])})"
-
-
-def find_duplicates(engine: Engine, earlier: int, progress: Progress) -> dict[int, tuple[int, int]]:
-    """Make the view `calls`. By file: its duplicates, and how many repeat an `earlier` file.
-
-    Sorting the bare keys finds the few suspects, and spills well. A row with no call id matches
-    one that has an id, as the same call may come in two layouts. In `calls` a duplicate appears a
-    second time with a weight of -1, which is quicker than leaving it out.
-    """
-    same_call = f"key, ms, {only('direction', 'calling', 'called')}"
-    engine.run(
-        f"""
-        CREATE TABLE suspects AS
-        SELECT key FROM (SELECT key FROM rows WHERE key IS NOT NULL)
-        QUALIFY key = lag(key) OVER (ORDER BY key);
-
-        CREATE TABLE duplicates AS
-        WITH identified AS (
-            SELECT *, (file::BIGINT << {FILE_BITS}) + row AS position,
-                coalesce(call_id, arg_min(call_id, position) OVER (PARTITION BY {same_call})) AS id
-            FROM rows SEMI JOIN suspects USING (key)
-        )
-        SELECT file, key, ms, facts, note,
-            min(position) OVER (PARTITION BY {same_call}, id) AS original
-        FROM identified QUALIFY position > original AND file >= {earlier};
-
-        CREATE VIEW calls AS
-        SELECT file, key, ms, facts, note, 1 AS weight FROM rows
-        WHERE key IS NOT NULL AND file >= {earlier}
-        UNION ALL SELECT file, key, -ms, facts, note, -1 FROM duplicates""",
-        progress,
-    )
-    counts = engine.run(f"""
-        SELECT file, count(*), count(*) FILTER (original >> {FILE_BITS} < {earlier})
-        FROM duplicates GROUP BY ALL""")
-    return {file: (duplicates, repeats) for file, duplicates, repeats in counts}
 
 
 def daily_totals(engine: Engine, staged: Sequence[Staged], progress: Progress) -> list[DailyTotal]:
