@@ -51,9 +51,9 @@ def sweep_accounts(now: datetime) -> list[Account]:
     return [account for account in due if not _visit(account, due, now)]
 
 
-def retry_account(actor: Actor, failure: SweepFailure) -> None:
-    access.require(actor, access.WORKERS, failure.company)
-    SweepFailure.objects.filter(pk=failure.pk).update(retry_at=actor.now)
+def retry_accounts(actor: Actor, company: Company) -> None:
+    access.require(actor, access.WORKERS, company)
+    company.sweep_failures.update(retry_at=actor.now)
     broker.wake_on_commit(broker.SWEEP)
 
 

@@ -44,14 +44,26 @@ def _when(deadline: Deadline) -> str:
     return f"No later than {spell(deadline.due)}."
 
 
+def _under(clause: str) -> str:
+    return f"section {clause} of the tariff"
+
+
 def _clauses(clauses: list[str]) -> str:
     return ", ".join(dict.fromkeys(filter(None, clauses)))
 
 
 def filing_receipt(pack: Pack, filings: list[Filing], waiting: Collection[int]) -> Letter:
-    paragraphs = [f"We received the factors below on {spell(filings[0].received_on)}."]
+    factors = "factors" if len(filings) > 1 else "factor"
+    paragraphs = [
+        f"We received your report of the {factors} below on {spell(filings[0].received_on)}. "
+        "Please tell us at once if this is not what you reported. This receipt does not limit "
+        "our right to verify a factor."
+    ]
     if any(filing.late for filing in filings):
-        paragraphs.append("A report that arrives after its due date waits for the period shown.")
+        paragraphs.append(
+            "A factor marked as late came after its due date, and so does not apply before the "
+            "period shown."
+        )
     if waiting:
         paragraphs.append(
             "A factor marked as on file does not govern while an audit result or a factor "
@@ -78,14 +90,20 @@ def data_request(
     label, sent = request.case.key.label, spell(request.sent_on)
     if request.by == "customer":
         due = spell(response.due)
-        text = f"On {sent} you asked us to verify the {label}. We will answer by {due}."
+        text = (
+            f"On {sent} you asked us, under {_under(response.clause)}, to verify the {label}. "
+            f"We will answer by {due}."
+        )
         return Letter(
             Kind.DATA_REQUEST, f"Your request to verify the {label}", response.clause, [text]
         )
-    paragraphs = [f"By this request, made on {sent}, we ask for the data behind your {label}."]
+    paragraphs = [
+        f"Under {_under(response.clause)}, we request the data on which your {label} is based. "
+        f"This request is made on {sent}."
+    ]
     if rules.records_months:
         paragraphs.append(
-            f"The tariff has you keep these records for {rules.records_months} months."
+            f"The tariff requires you to keep these records for {rules.records_months} months."
         )
     follows = []
     if violation:
@@ -116,10 +134,16 @@ def dispute(case: Case, rules: schema.FactorRules, reported: Decimal | None) -> 
         Kind.DISPUTE,
         f"Dispute of your {label}",
         rules.dispute.clause,
-        [f"This is written notice that, as of {spell(case.disputed_on)}, we dispute your {label}."],
+        [
+            f"This is written notice, under {_under(rules.dispute.clause)}, that as of "
+            f"{spell(case.disputed_on)} we dispute your {label}. Charges for the contested "
+            "periods may be adjusted when the dispute ends."
+        ],
         required="Tell us whether you stand by the factor, and send anything that supports it.",
+        by_when="Promptly. This notice does not itself start a time limit.",
         otherwise="If the dispute is not resolved, we may audit the factor."
-        * ("company" in rules.audits),
+        if "company" in rules.audits
+        else "We may use the remedies that the tariff gives us.",
         particulars=[
             ("Factor as reported", case.revision.pack.state(case.key, reported)),
             ("Contested periods", f"{case.contested_from.label} until this dispute ends"),
@@ -132,9 +156,11 @@ def audit(
     audit: Audit, rule: schema.Audit, notice: Deadline | None, response: Deadline | None
 ) -> Letter:
     label, opened = audit.case.key.label, spell(audit.opened_on)
-    asked = "At your request of" if audit.by == "customer" else "By this notice of"
     paragraphs = [
-        f"{asked} {opened}, an audit of the {label} is open.",
+        f"At your request of {opened}, an audit of the {label} is open under {_under(rule.clause)}."
+        if audit.by == "customer"
+        else f"This is written notice, under {_under(rule.clause)}, that on {opened} we opened "
+        f"an audit of your {label}.",
         {
             "independent": "An independent auditor will conduct it.",
             "agreed_independent": "An independent auditor on whom we both agree will conduct it.",
@@ -142,11 +168,17 @@ def audit(
         }[rule.auditor],
     ]
     if rule.cost.paid_by == "customer":
-        paragraphs.append("You bear its cost.")
+        paragraphs.append("You bear the cost of the audit.")
     elif (points := rule.cost.customer_pays_from_points) is not None:
         paragraphs.append(
-            f"You bear its cost if the factor was overstated by {plain(points)} points or more."
+            f"You bear the cost of the audit if it finds the factor overstated by {plain(points)} "
+            "percentage points or more."
         )
+    paragraphs[1:] = [" ".join(paragraphs[1:])]
+    if notice:
+        days = notice.days_from_receipt
+        until = f"{days} days after you receive this notice" if days else spell(notice.due)
+        paragraphs.append(f"The audit will not be completed before {until}.")
     if rule.fallback and rule.fallback.during_audit:
         paragraphs.append(
             "Periods that start during the audit are billed at your last undisputed factor."
@@ -159,15 +191,14 @@ def audit(
     particulars = [("Auditor", audit.auditor)] if audit.auditor else []
     if audit.covers_from:
         particulars.append(("Periods audited", span_label(audit.covers_from, audit.covers_to)))
-    deadline = response or notice
     return Letter(
         Kind.AUDIT,
         f"Audit of your {label}",
         rule.clause,
         paragraphs,
         required="Make available the records from which the factor can be verified.",
-        by_when=_when(deadline) if deadline else "",
-        otherwise=" ".join(follows),
+        by_when=_when(response) if response else "When the auditor asks for them.",
+        otherwise=" ".join(follows) or "We may use the remedies that the tariff gives us.",
         particulars=particulars,
     )
 
@@ -182,13 +213,17 @@ def _change(
         paragraphs,
         particulars=[
             ("Factor", pack.state(ruling.key, value)),
-            ("Governs", span_label(ruling.first_period, ruling.last_period)),
+            ("Periods governed", span_label(ruling.first_period, ruling.last_period)),
+            ("Basis", ruling.reason),
         ],
     )
 
 
 def factor_change(pack: Pack, ruling: Determination, rules: schema.FactorRules) -> Letter:
-    paragraphs = [f"We will bill your usage at the {ruling.key.label} below. {ruling.reason}"]
+    paragraphs = [
+        f"Under {_under(ruling.clause)}, we will bill your usage at the {ruling.key.label} "
+        "below. Any period shown that is already billed will be adjusted."
+    ]
     if ruling.locks:
         paragraphs.append("A report that would take effect in those periods cannot be accepted.")
     elif ruling.outranks:
@@ -201,8 +236,12 @@ def factor_change(pack: Pack, ruling: Determination, rules: schema.FactorRules) 
 
 
 def fallback(pack: Pack, ruling: Determination, value: Decimal | None) -> Letter:
-    after = "It applies until the audit ends. Periods already billed will be adjusted."
-    return _change(pack, ruling, value, [ruling.reason, after])
+    text = (
+        f"Under {_under(ruling.clause)}, we will bill the contested periods at your last "
+        f"undisputed {ruling.key.label}, shown below, until the audit ends. Periods already "
+        "billed will be adjusted."
+    )
+    return _change(pack, ruling, value, [text])
 
 
 def lapse(pack: Pack, factor: Factor, period: Period) -> Letter:
@@ -210,38 +249,50 @@ def lapse(pack: Pack, factor: Factor, period: Period) -> Letter:
         Kind.FACTOR_CHANGE,
         f"Your {factor.key.label} has lapsed",
         factor.clause,
-        [factor.reason],
+        [
+            f"We did not receive your quarterly report of the {factor.key.label} by its due date. "
+            f"Under {_under(factor.clause)}, we will bill your usage at the default below."
+        ],
         required="File a new report.",
+        by_when="As soon as you can. A report does not change a period already billed.",
         otherwise="The default stays in force until one takes effect.",
         particulars=[
             ("Factor", pack.state(factor.key, factor.value)),
-            ("Governs", span_label(period, None)),
+            ("Periods governed", span_label(period, None)),
+            ("Basis", factor.reason),
         ],
     )
 
 
 def violation(deadline: Deadline, rules: schema.FactorRules) -> Letter:
+    earlier, asked = deadline.notice, "We requested"
+    if earlier and earlier.sent_on:
+        asked = f"By notice {earlier} of {spell(earlier.sent_on)}, we requested"
     return Letter(
         Kind.VIOLATION,
         "Notice of violation",
         deadline.clause,
         [
-            f"The data for your {deadline.key.label} did not reach us by {spell(deadline.due)}. "
-            "You are therefore in violation of the tariff."
+            f"{asked} the data on which your {deadline.key.label} is based. It did not reach us "
+            f"by {spell(deadline.due)}, the last day allowed. You are therefore in violation of "
+            f"{_under(deadline.clause)}."
         ],
         required="Send the data that was requested.",
         by_when="At once.",
         otherwise="We may bill your usage at a factor that we develop."
-        * ("no_data" in rules.develop),
+        if "no_data" in rules.develop
+        else "We may use the remedies that the tariff gives us.",
     )
 
 
 def audit_result(audit: Audit, rule: schema.Audit, ruling: Determination) -> Letter:
     assert audit.ended_on
-    pack, key = audit.case.revision.pack, ruling.key
+    pack, key, account = audit.case.revision.pack, ruling.key, audit.case.account
+    payer = account.customer if audit.paid_by == "customer" else account.company
     paragraphs = [
-        f"The audit of your {key.label} was completed on {spell(audit.ended_on)}. Any period "
-        "already billed at another factor than now governs it will be adjusted."
+        f"The audit of your {key.label} was completed on {spell(audit.ended_on)}. Under "
+        f"{_under(rule.result.clause)}, its result governs the periods shown below. If that "
+        "changes the charge for a period already billed, we will send you an adjustment statement."
     ]
     if ruling.locks and ruling.last_period:
         paragraphs.append(f"A new report can take effect from {(ruling.last_period + 1).label}.")
@@ -254,8 +305,8 @@ def audit_result(audit: Audit, rule: schema.Audit, ruling: Determination) -> Let
             *([("Auditor", audit.auditor)] if audit.auditor else []),
             ("Factor as reported", pack.state(key, audit.reported)),
             ("Factor as audited", pack.state(key, audit.result)),
-            ("Governs", span_label(ruling.first_period, ruling.last_period)),
-            ("Cost borne by", "You" if audit.paid_by == "customer" else "Us"),
+            ("Periods governed", span_label(ruling.first_period, ruling.last_period)),
+            ("Cost borne by", payer.name),
         ],
     )
 
@@ -267,10 +318,10 @@ def audit_bill(audit: Audit, invoice: Invoice, deadline: Deadline) -> Letter:
         "Bill for the cost of the audit",
         deadline.clause,
         [
-            f"You bear the cost of the audit of your {audit.case.key.label}, "
-            f"completed on {spell(audit.ended_on)}."
+            f"Under {_under(deadline.clause)}, you bear the cost of the audit of your "
+            f"{audit.case.key.label}, completed on {spell(audit.ended_on)}."
         ],
-        required=f"Pay {dollars(invoice.amount)}.",
+        required=f"Pay {dollars(invoice.amount)}, citing invoice {invoice.number}.",
         by_when=_when(deadline),
         otherwise="The tariff's late-payment charge applies.",
         particulars=[("Invoice", invoice.number), ("Amount", dollars(invoice.amount))],
@@ -289,7 +340,10 @@ def claim_decision(claim: Claim, rule: schema.Claims) -> Letter:
         f"Decision on claim {claim.reference or claim.number}",
         rule.clause,
         [
-            f"Your claim against invoice {claim.invoice} is {outcome}.",
+            f"We have reviewed your claim against invoice {claim.invoice} under "
+            f"{_under(rule.clause)}. It is {outcome}."
+            + " The credit will be confirmed in an adjustment statement."
+            * bool(claim.credit),
             *filter(None, [claim.decision]),
         ],
         required=f"Pay any of the {dollars(owed)} that you still withhold." * (owed > 0),
@@ -299,7 +353,7 @@ def claim_decision(claim: Claim, rule: schema.Claims) -> Letter:
             ("Invoice", f"{claim.invoice} of {spell(claim.invoice.billed_on)}"),
             ("Disputed", dollars(claim.amount)),
             ("Withheld", dollars(claim.withheld)),
-            ("Credited", dollars(claim.credit)),
+            ("Allowed", dollars(claim.credit)),
         ],
     )
 
@@ -313,8 +367,9 @@ def statement(adjustments: list[Adjustment]) -> Letter:
         "Adjustment statement",
         _clauses([adjustment.clause for adjustment in adjustments]),
         [
-            f"The adjustments below come to {result if net else 'zero'}, "
-            "and will appear on your next bill."
+            f"We have adjusted your account as shown below. The net result is "
+            f"{result if net else 'zero'}, which will appear on your next bill. The enclosure "
+            "gives the reason and the arithmetic for each adjustment."
         ],
     )
 
@@ -325,8 +380,8 @@ def noncompliance(case: Case, rule: schema.Noncompliance, deadline: Deadline) ->
         "Notice of noncompliance",
         rule.clause,
         [
-            f"By this notice of {spell(case.opened_on)}, we state that you have "
-            "failed to comply with the tariff as follows.",
+            f"This is written notice, given on {spell(case.opened_on)} under "
+            f"{_under(rule.clause)}, that you have failed to comply with the tariff as follows:",
             case.subject,
         ],
         required="Correct the failure described above.",

@@ -14,6 +14,7 @@ from tariffs.errors import Refusal
 
 State = Mail.State
 STUCK = (State.RETRYING, State.FAILED, State.HELD)
+CANCELABLE = (State.QUEUED, *STUCK)
 
 
 def retry(actor: Actor, company: Company, mails: QuerySet[Mail]) -> int:
@@ -42,7 +43,7 @@ def cancel(actor: Actor, mail: Mail) -> None:
     assert mail.company
     access.require(actor, access.WORKERS, mail.company)
     with transaction.atomic():
-        waiting = Mail.objects.filter(pk=mail.pk, state__in=[State.QUEUED, *STUCK])
+        waiting = Mail.objects.filter(pk=mail.pk, state__in=CANCELABLE)
         if not waiting.update(state=State.CANCELLED, body="" if mail.secret else mail.body):
             raise Refusal("This message has already gone, or was canceled.")
         summary = f"Canceled the message to {mail.to or 'nobody'}: {mail}"

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
+from cases import agenda
 from cases.models import Company, Deadline
 from cases.models.outbox import Reminder
-from tariffs.periods import Period
 
 Status = Deadline.Status
 OLDEST_OVERDUE = timedelta(days=90)  # an import of old invoices must not dun for them all
@@ -21,17 +21,10 @@ class Item(NamedTuple):
 
 def outstanding(company: Company, today: date) -> QuerySet[Deadline]:
     """Running deadlines, and missed ones that the party can still make good."""
-    superseded = Q(kind=Deadline.Kind.REPORT, quarter__lt=Period.of_month(today).quarter)
-    settled = Q(case__closed_on__isnull=False, invoice=None) | Q(
-        audit__ended_on__isnull=False, invoice=None
-    )
-    overdue = Q(status=Status.MISSED, due__gte=today - OLDEST_OVERDUE) & ~superseded & ~settled
-    return Deadline.objects.filter(
-        Q(status=Status.OPEN, due__gte=today) | overdue,
-        Q(account__active=True) | Q(case__isnull=False) | Q(invoice__isnull=False),
-        account__company=company,
-        done_on=None,
-    ).select_related("account__customer", "case", "invoice")
+    ours = Deadline.objects.filter(account__company=company, done_on=None)
+    missed = ours.filter(status=Status.MISSED, due__gte=today - OLDEST_OVERDUE)
+    found = ours.filter(status=Status.OPEN, due__gte=today) | agenda.overdue(missed, today)
+    return found.select_related("account__customer", "case", "invoice")
 
 
 def stage(due: date, today: date, offsets: Iterable[int]) -> int | None:

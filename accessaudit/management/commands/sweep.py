@@ -1,0 +1,33 @@
+"""`accessaudit sweep`: do the background work once, with no broker and no worker."""
+
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.utils import timezone
+
+from cases import jobs, sweep
+from cases.models.jobs import SweepFailure
+from cases.outbox import sending
+
+
+class Command(BaseCommand):
+    help = "Act on every deadline that is due, draw up the reminders and send the mail."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--jobs", action="store_true", help="also run the waiting jobs")
+
+    def handle(self, *_: Any, **options: Any) -> None:
+        now = timezone.now()
+        SweepFailure.objects.update(retry_at=now)
+        due = sweep.accounts_due(now).count()
+        failed = sweep.sweep_accounts(now)
+        sweep.sweep_all(timezone.now())
+        while options["jobs"] and jobs.run_next():
+            pass
+        while sending.send_due():
+            pass
+        self.stdout.write(f"Accounts due: {due}. Brought up to date: {max(due - len(failed), 0)}.")
+        if failed:
+            failures = SweepFailure.objects.filter(account__in=failed).select_related("account")
+            raise CommandError("\n".join(f"BAN {f.account.ban}: {f.error}" for f in failures))

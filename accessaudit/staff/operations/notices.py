@@ -1,0 +1,149 @@
+"""The list of notices, and the page of one."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django_filters import ChoiceFilter
+
+from accessaudit.staff.money.common import ACCOUNT_COLUMNS, AccountRows, address
+from accessaudit.web.fields import DayField
+from accessaudit.web.forms import DeliveryForm, attempt, bind, form_page
+from accessaudit.web.lists import Column, list_page
+from accessaudit.web.pages import Request, fetch, page, rows
+from cases import access
+from cases.models import Notice
+from cases.notices import delivery
+from cases.outbox import actions
+from cases.workflows import correspondence
+
+COLUMNS = (
+    Column("Notice", "reference", "pk", "code", address),
+    Column("Date", lambda notice: notice.sent_on or notice.dated, "dated", "date"),
+    Column("Subject", "subject", "subject"),
+    *ACCOUNT_COLUMNS,
+    Column("Case", "case", "case", "code", lambda notice: notice.case and address(notice.case)),
+    Column("Sent by", lambda n: n.get_method_display() if n.sent_on else None, "method"),
+    Column("Delivery", "delivery", "delivery", "badge"),
+)
+
+
+class Filters(AccountRows):
+    searched = ("subject", "tracking")
+
+    kind = ChoiceFilter(label="Kind", choices=Notice.Kind.choices, empty_label="Any")
+    state = ChoiceFilter(label="State", choices=Notice.State.choices, empty_label="Any")
+    delivery = ChoiceFilter(
+        label="Delivery", choices=lambda: [(s, s) for s in delivery.stages()], empty_label="Any"
+    )
+
+
+class ReceiptForm(forms.Form):
+    received_on = DayField(label="Received or refused on", required=False)
+    tracking = forms.CharField(label="Tracking number", max_length=60, required=False)
+
+
+class CancelForm(forms.Form):
+    reason = forms.CharField(label="Why it will not be sent", max_length=500)
+
+
+@page(access.STAFF)
+@require_safe
+def notices(request: Request) -> HttpResponse:
+    found: QuerySet = rows(request, Notice).select_related("account__customer", "case")
+    return list_page(
+        request,
+        delivery.with_delivery(found.defer("content")),
+        COLUMNS,
+        filters=Filters,
+        title="Notices",
+        lead="Every letter to a customer, and how far it has got.",
+        empty="No notices yet. Record a filing or request data on an account, and its letter "
+        "appears here.",
+    )
+
+
+@page(access.STAFF)
+@require_http_methods(["GET", "HEAD", "POST"])
+def notice(request: Request, pk: int) -> HttpResponse:
+    """A draft is issued from here; an issued notice takes its tracking number and receipt."""
+    found = fetch(request, Notice, pk, "account__customer", "account__company", "case", "claim")
+    context = _context(found)
+    if request.method == "POST":
+        access.require(request.actor, access.WORKERS, request.company)
+    if found.state == Notice.State.CANCELLED:
+        return render(request, context.pop("template"), context)
+    if found.state == Notice.State.DRAFT:
+
+        def issue(form: DeliveryForm) -> str:
+            fresh = Notice.objects.get(
+                pk=pk
+            )  # a preview or a refusal must not mark the page's copy
+            return address(correspondence.issue_draft(request.actor, fresh, form.delivery))
+
+        form = bind(request, DeliveryForm)
+        return form_page(request, form, issue, button="Issue", done="Issued.", **context)
+    if "method" in request.POST:  # the draft's form, sent from a page that was left open
+        messages.error(request, f"Notice {found} has already been issued.")
+        return redirect(address(found))
+
+    def record(form: ReceiptForm) -> str:
+        fresh = Notice.objects.get(pk=pk)
+        return address(correspondence.record_delivery(request.actor, fresh, **form.cleaned_data))
+
+    known = {"received_on": found.received_on, "tracking": found.tracking}
+    receipt = bind(request, ReceiptForm, initial=known)
+    return form_page(request, receipt, record, button="Record", done="Recorded.", **context)
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def cancel(request: Request, pk: int) -> HttpResponse:
+    found = fetch(request, Notice, pk)
+
+    def act(form: CancelForm) -> str:
+        return address(
+            correspondence.cancel_draft(request.actor, found, form.cleaned_data["reason"])
+        )
+
+    return form_page(
+        request,
+        bind(request, CancelForm),
+        act,
+        title=f"Cancel draft {found}",
+        lead=f"{found.subject}. The customer never sees a canceled draft.",
+        button="Cancel the draft",
+        back=address(found),
+        done="The draft is canceled.",
+    )
+
+
+@page(access.WORKERS)
+@require_POST
+def resend(request: Request, pk: int) -> HttpResponse:
+    found = fetch(request, Notice, pk)
+    attempt(
+        request,
+        lambda: actions.retry(request.actor, request.company, found.mails.all()),
+        "It is in the outbox again.",
+    )
+    return redirect(address(found))
+
+
+def _context(found: Notice) -> dict[str, Any]:
+    mails = list(found.mails.order_by("pk"))
+    return {
+        "template": "staff/operations/notice.html",
+        "title": f"{found} · {found.subject}",
+        "back": reverse("staff:notices"),
+        "notice": found,
+        "delivery": delivery.with_delivery(Notice.objects.filter(pk=found.pk)).get().delivery,
+        "mails": mails,
+        "can_resend": any(mail.state in actions.STUCK for mail in mails),
+        "deadlines": found.deadlines.select_related("invoice"),
+    }

@@ -1,0 +1,33 @@
+"""What the warnings at the top of every staff page need to know."""
+
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.db.models import Q
+from django.utils import timezone
+
+from cases.health import Pulse
+from cases.models import Company, Notice
+from cases.models.outbox import Mail
+from cases.notices import pdf
+
+register = template.Library()
+
+
+@register.simple_tag
+def vital_signs(company: Company) -> dict[str, Any]:
+    failed = Mail.objects.filter(
+        Q(state=Mail.State.FAILED) | Q(state=Mail.State.RETRYING, attempts__gt=3),
+        company=company,
+        kind=Mail.Kind.NOTICE,
+        notice__received_on=None,
+        notice__acknowledged_at=None,
+    ).exclude(notice__kind=Notice.Kind.FILING_RECEIPT)
+    return {
+        "pulse": Pulse(timezone.now()),
+        "mail_configured": settings.MAIL_CONFIGURED,
+        "pango_advice": pdf.missing_pango_advice(),
+        "unsent": settings.MAIL_CONFIGURED and failed.values("notice").distinct().count(),
+        "broken": company.sweep_failures.count(),
+    }
