@@ -1,4 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from accessaudit.auditor import views
 
 app_name = "auditor"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("cases/<int:pk>/", views.case, name="case"),
+    path("cases/<int:pk>/finding/", views.finding, name="finding"),
+    path("cases/<int:pk>/message/", views.message, name="case_message"),
+    path("cases/<int:pk>/upload/", views.upload, name="case_upload"),
+]

@@ -1,0 +1,97 @@
+"""An auditor's cases: the evidence, work papers, messages and the finding."""
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from accessaudit.portal.casework import case_context
+from accessaudit.portal.threads import receive_message
+from accessaudit.portal.uploads import receive_files
+from accessaudit.steps.base import Target
+from accessaudit.steps.pages import find_offer, step_page
+from accessaudit.web.lists import Column, list_page
+from accessaudit.web.pages import Request, fetch, page
+from cases import access
+from cases.access import AUDITORS
+from cases.models import Case
+
+FINDING = "submit_finding"
+
+
+def address(case: Case) -> str:
+    return reverse("auditor:case", args=[case.pk])
+
+
+@page(AUDITORS)
+@require_safe
+def home(request: Request) -> HttpResponse:
+    """At every company, since an auditor has few cases and no other way to find them."""
+    cases = access.visible(request.user, Case, request.seats)
+    columns = [
+        Column("Case", "number", "pk", "code", address),
+        Column("Company", "account.company.name", "account__company__name"),
+        Column("Customer", "account.customer.name", "account__customer__name"),
+        Column("BAN", "account.ban", "account__ban", "code"),
+        Column("Factor", "title"),
+        Column("Stage", "get_stage_display", "stage", "badge"),
+        Column("Opened", "opened_on", "opened_on", "date"),
+    ]
+    return list_page(
+        request,
+        cases.select_related("account__company", "account__customer"),
+        columns,
+        title="Audits",
+        lead="The cases to which you have been invited.",
+        empty="Ask the telephone company to invite you to a case.",
+    )
+
+
+@page(AUDITORS)
+@require_safe
+def case(request: Request, pk: int) -> HttpResponse:
+    found = _fetch(request, pk)
+    pack = found.revision.pack
+    # The factor under audit, and nothing else of the account.
+    reports = found.account.filings.live().filter(
+        party="customer",
+        received_on__lte=found.closed_on or request.today,
+        traffic_class__in=["", found.traffic_class],
+        factor_kind=found.factor_kind,
+        direction=found.direction,
+    )
+    context = case_context(request, found, "auditor") | {
+        "reports": [(filing, pack.state(filing.key, filing.value)) for filing in reports.reverse()],
+        "offer": find_offer(_target(request, found), FINDING),
+    }
+    return render(request, "auditor/case.html", context)
+
+
+@page(AUDITORS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def finding(request: Request, pk: int) -> HttpResponse:
+    found = _fetch(request, pk)
+    target = _target(request, found)
+    return step_page(request, target, FINDING, back=address(found), case_address=address)
+
+
+@page(AUDITORS)
+@require_POST
+def message(request: Request, pk: int) -> HttpResponse:
+    found = _fetch(request, pk)
+    return receive_message(request, found, address(found))
+
+
+@page(AUDITORS)
+@require_POST
+def upload(request: Request, pk: int) -> HttpResponse:
+    found = _fetch(request, pk)
+    return receive_files(request, found, address(found))
+
+
+def _fetch(request: Request, pk: int) -> Case:
+    return fetch(request, Case, pk, "account__company", "account__customer", "account__tariff")
+
+
+def _target(request: Request, case: Case) -> Target:
+    return Target(request.actor, case.account, case.key, case)

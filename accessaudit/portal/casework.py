@@ -1,0 +1,141 @@
+"""The customer's cases and notices."""
+
+from typing import Any
+
+import django_filters as filters
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from accessaudit.portal.common import BanFilter, account_column, address, address_of
+from accessaudit.portal.steps import worded
+from accessaudit.portal.threads import thread
+from accessaudit.web.forms import attempt
+from accessaudit.web.lists import Column, list_page
+from accessaudit.web.pages import Request, fetch, page, rows
+from cases import owed
+from cases.access import CUSTOMERS
+from cases.models import Adjustment, Audit, Case, Deadline, Notice
+from cases.workflows import correspondence, offers
+
+
+class CaseFilter(BanFilter):
+    stage = filters.ChoiceFilter("stage", choices=Case.Stage.choices, label="Stage")
+
+
+class NoticeFilter(BanFilter):
+    kind = filters.ChoiceFilter("kind", choices=Notice.Kind.choices, label="Kind")
+    show = filters.ChoiceFilter(
+        choices=[("waiting", "To acknowledge")], label="Show", empty_label="All", method="waiting"
+    )
+
+    def waiting(self, notices: QuerySet[Notice], name: str, value: str) -> QuerySet[Notice]:
+        return owed.unacknowledged(notices)
+
+
+def case_context(request: Request, case: Case, namespace: str) -> dict[str, Any]:
+    """What the customer and the auditor both see of a case."""
+    audit = rows(request, Audit).filter(case=case).last()
+    pack = case.revision.pack
+    return thread(request, case, namespace) | {
+        "title": f"{case} · {case.title}",
+        "today": request.today,
+        "case": case,
+        "audit": audit,
+        "finding": audit and audit.finding is not None and pack.state(case.key, audit.finding),
+        "result": audit and audit.result is not None and pack.state(case.key, audit.result),
+        "clocks": rows(request, Deadline)
+        .filter(case=case)
+        .exclude(status=Deadline.Status.CANCELLED)
+        .select_related("invoice"),
+        "notices": rows(request, Notice).filter(case=case),
+    }
+
+
+@page(CUSTOMERS)
+@require_safe
+def cases(request: Request) -> HttpResponse:
+    columns = [
+        Column("Case", "number", "pk", "code", address),
+        account_column(),
+        Column("About", "title"),
+        Column("Stage", "get_stage_display", "stage", "badge"),
+        Column("Awaits you", lambda case: "; ".join(ask.text for ask in owed.asks(case))),
+        Column("Opened", "opened_on", "opened_on", "date"),
+        Column("Outcome", "get_outcome_display", "outcome"),
+    ]
+    return list_page(
+        request,
+        owed.with_asks(rows(request, Case)),
+        columns,
+        title="Cases",
+        empty="None of your factors is in question. To ask for an audit or a verification, open "
+        "the account.",
+        filters=CaseFilter,
+    )
+
+
+@page(CUSTOMERS)
+@require_safe
+def case(request: Request, pk: int) -> HttpResponse:
+    found = fetch(request, Case, pk, "account__company", "account__customer", "account__tariff")
+    steps = worded(offers.for_case(request.actor, found))
+    asks = owed.asks(found)
+    asked = {ask.step for ask in asks}
+    context = case_context(request, found, "portal") | {
+        "asks": asks,
+        "steps": [(o, words) for o, words in steps if not o.refusal and o.name not in asked],
+        "refused": [(offer, words) for offer, words in steps if offer.refusal],
+        "adjustments": rows(request, Adjustment).filter(case=found).select_related("invoice"),
+    }
+    return render(request, "portal/case.html", context)
+
+
+def _acknowledgment(notice: Notice) -> str:
+    if notice.acknowledged_at:
+        return "Done"
+    return "" if notice.kind == Notice.Kind.FILING_RECEIPT else "Waiting"
+
+
+@page(CUSTOMERS)
+@require_safe
+def notices(request: Request) -> HttpResponse:
+    columns = [
+        Column("Notice", "reference", "pk", "code", address),
+        Column("Sent", "sent_on", "sent_on", "date"),
+        Column("Subject", "subject", link=address),
+        account_column(),
+        Column("Case", "case", "case", "code", address_of("case")),
+        Column("Acknowledgment", _acknowledgment, "acknowledged_at", "badge"),
+    ]
+    return list_page(
+        request,
+        rows(request, Notice).select_related("account", "case").defer("content"),
+        columns,
+        title="Notices",
+        empty="Letters from the company, and receipts for your filings, will appear here.",
+        filters=NoticeFilter,
+    )
+
+
+@page(CUSTOMERS)
+@require_safe
+def notice(request: Request, pk: int) -> HttpResponse:
+    found = fetch(request, Notice, pk, "account", "case", "claim", "acknowledged_by")
+    context = {
+        "title": found.subject,
+        "notice": found,
+        "waiting": _acknowledgment(found) == "Waiting",
+        "starts_clock": found.deadlines.filter(awaits_receipt=True).exists(),
+    }
+    return render(request, "portal/notice.html", context)
+
+
+@page(CUSTOMERS)
+@require_POST
+def acknowledge(request: Request, pk: int) -> HttpResponse:
+    found = fetch(request, Notice, pk, "account")
+    done = f"You have acknowledged notice {found}."
+    attempt(request, lambda: correspondence.acknowledge(request.actor, found), done)
+    return redirect(address(found))

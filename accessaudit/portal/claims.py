@@ -1,0 +1,194 @@
+"""Raising claims, singly or by spreadsheet, and following them."""
+
+from decimal import Decimal
+
+import django_filters as filters
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from accessaudit.portal.common import (
+    BanFilter,
+    account_column,
+    address,
+    chosen,
+    format_of,
+)
+from accessaudit.portal.previews import Preview, SheetForm
+from accessaudit.portal.threads import thread
+from accessaudit.web.fields import MoneyField, ParagraphField
+from accessaudit.web.forms import bind, form_page, show_refusal
+from accessaudit.web.lists import Column, list_page, spreadsheet
+from accessaudit.web.pages import Request, fetch, page, rows
+from cases.access import CUSTOMERS
+from cases.bulk import claims as bulk
+from cases.models import Adjustment, Claim, Invoice
+from cases.workflows.claims import raise_claim, withdraw_claim
+from tariffs.calendar import add_months
+from tariffs.errors import FileError, Refusal
+
+PREVIEW = Preview(bulk.Entry)
+TEMPLATE_MONTHS = 24
+
+
+class ClaimFilter(BanFilter):
+    invoice = filters.CharFilter("invoice__number", "icontains", label="Invoice")
+    reference = filters.CharFilter("reference", "icontains", label="Your claim number")
+    state = filters.ChoiceFilter("state", choices=Claim.State.choices, label="State")
+
+
+class ClaimForm(forms.Form):
+    invoice = forms.CharField(label="Invoice number", max_length=40)
+    ban = forms.CharField(
+        label="BAN", max_length=30, required=False, help_text="If two invoices share the number."
+    )
+    amount = MoneyField(label="Amount disputed")
+    withheld = MoneyField(
+        label="Amount withheld", required=False, help_text="The part that you are not paying."
+    )
+    category = forms.ChoiceField(choices=Claim.Category.choices)
+    element = forms.CharField(label="Rate element or circuit", max_length=120, required=False)
+    reason = ParagraphField(help_text="You can add files once the claim is raised.")
+    reference = forms.CharField(label="Your claim number", max_length=40, required=False)
+
+
+@page(CUSTOMERS)
+@require_safe
+def claims(request: Request) -> HttpResponse:
+    columns = [
+        Column("Claim", "number", "pk", "code", address),
+        Column("Your number", "reference", "reference", "code"),
+        account_column(),
+        Column("Invoice", "invoice.number", "invoice__number", "code", _live_invoice),
+        Column("Received", "received_on", "received_on", "date"),
+        Column("Disputed", "amount", "amount", "money"),
+        Column("Withheld", "withheld", "withheld", "money"),
+        Column("Allowed", lambda c: c.credit if c.closed_on else None, "credit", "money"),
+        Column("State", "get_state_display", "state", "badge"),
+    ]
+    return list_page(
+        request,
+        rows(request, Claim).select_related("account", "invoice"),
+        columns,
+        title="Claims",
+        empty="You have raised no claims. If an invoice looks wrong, choose Raise a claim.",
+        filters=ClaimFilter,
+        template="portal/claims.html",
+    )
+
+
+def _live_invoice(claim: Claim) -> str | None:
+    return None if claim.invoice.voided_at else address(claim.invoice)
+
+
+@page(CUSTOMERS)
+@require_safe
+def claim(request: Request, pk: int) -> HttpResponse:
+    found = fetch(request, Claim, pk, "account", "invoice")
+    context = thread(request, found) | {
+        "title": f"Claim {found}",
+        "claim": found,
+        "warning": "" if found.closed_on else bulk.withholding_warning(found),
+        "adjustments": rows(request, Adjustment).filter(claim=found).select_related("invoice"),
+    }
+    return render(request, "portal/claim.html", context)
+
+
+@page(CUSTOMERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def new(request: Request) -> HttpResponse:
+    invoice = chosen(request, Invoice, "invoice")
+    form = bind(request, ClaimForm)
+    if invoice:
+        del form.fields["invoice"], form.fields["ban"]
+
+    def send(form: ClaimForm) -> str:
+        given, mine = dict(form.cleaned_data), rows(request, Invoice)
+        given["withheld"] = given["withheld"] or Decimal(0)
+        disputed = invoice or mine.get(
+            pk=bulk.Invoices(mine).find(given.pop("invoice"), given.pop("ban"))
+        )
+        return address(raise_claim(request.actor, disputed, **given))
+
+    return form_page(
+        request,
+        form,
+        send,
+        title="Raise a claim",
+        button="Raise the claim",
+        back=address(invoice) if invoice else reverse("portal:claims"),
+        done="Your claim is received.",
+        template="portal/claim_new.html",
+        invoice=invoice,
+    )
+
+
+@page(CUSTOMERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    found = fetch(request, Claim, pk, "account")
+    return form_page(
+        request,
+        bind(request, forms.Form),
+        lambda form: address(withdraw_claim(request.actor, found)),
+        title=f"Withdraw claim {found}",
+        lead="The claim closes with no credit. Anything that you withheld is owed, and may bear "
+        "a late charge.",
+        button="Withdraw the claim",
+        back=address(found),
+        done="Your claim is withdrawn.",
+    )
+
+
+@page(CUSTOMERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def sheet(request: Request) -> HttpResponse:
+    form = bind(request, SheetForm)
+    if form.is_valid():
+        data, name = form.contents()
+        try:
+            found, warnings = bulk.read(request.actor, rows(request, Invoice), data, name)
+        except FileError as error:
+            show_refusal(form, error)
+        else:
+            cautions = dict.fromkeys(bulk.withholding_warning(claim) for _, claim in found)
+            context = {
+                "title": "Review before sending",
+                "found": found,
+                "disputed": sum(claim.amount for _, claim in found),
+                "withheld": sum(claim.withheld for _, claim in found),
+                "warnings": [*warnings, *filter(None, cautions)],
+                "sealed": PREVIEW.seal(request, [entry for entry, _ in found], name),
+            }
+            return render(request, "portal/claim_review.html", context)
+    title = "Raise claims by spreadsheet"
+    return render(request, "portal/claim_sheet.html", {"title": title, "form": form})
+
+
+@page(CUSTOMERS)
+@require_safe
+def template(request: Request) -> HttpResponse:
+    since = add_months(request.today, -TEMPLATE_MONTHS)
+    invoices = rows(request, Invoice).filter(billed_on__gte=since).select_related("account")
+    lines = bulk.template_rows(invoices)
+    return spreadsheet("Claims", bulk.TEMPLATE_HEADER, lines, format_of(request))
+
+
+@page(CUSTOMERS)
+@require_POST
+def confirm(request: Request) -> HttpResponse:
+    invoices = rows(request, Invoice)
+    try:
+        raised = PREVIEW.confirm(
+            request, lambda entries, name: bulk.raise_all(request.actor, invoices, entries, name)
+        )
+    except (Refusal, FileError) as error:
+        problem = error.problems[0] if isinstance(error, FileError) else error
+        messages.error(request, f"No claim was raised. {problem}")
+        return redirect("portal:claim_sheet")
+    messages.success(request, f"{len(raised)} claim{pluralize(len(raised))} received.")
+    return redirect("portal:claims")

@@ -1,0 +1,153 @@
+"""What is due, and what awaits the customer."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import Count, Min, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from accessaudit.portal.common import BanFilter, account_column, address
+from accessaudit.web.lists import Column, list_page
+from accessaudit.web.pages import Request, page, rows
+from cases import access, owed
+from cases.access import CUSTOMERS
+from cases.models import Account, Case, Deadline, Message, Notice
+from cases.outlook import Outlook
+from cases.workflows.late_charges import balance
+from tariffs.terms import dollars
+
+Kind = Deadline.Kind
+SHOWN = 10
+STALE_WARNING = timedelta(45)
+
+
+class Due(NamedTuple):
+    day: date
+    title: str
+    detail: str
+    href: str
+    clause: str
+    firm: bool = True  # not while it waits for a notice to be received
+
+
+@page(CUSTOMERS)
+@require_safe
+def home(request: Request) -> HttpResponse:
+    deadlines = owed.outstanding(rows(request, Deadline), request.today)
+    clocks = deadlines.exclude(kind__in=[Kind.REPORT, Kind.UPDATE])
+    due = [*_reports(request), *_lapses(deadlines, request.today), *_clocks(clocks)]
+    cases = owed.with_asks(rows(request, Case).filter(closed_on=None))
+    notices = owed.unacknowledged(rows(request, Notice))
+    written = rows(request, Message).exclude(author=request.user).order_by("-pk")
+    context = {
+        "title": "What is due",
+        "today": request.today,
+        "due": sorted(due),
+        "more_due": max(clocks.count() - SHOWN, 0),
+        "asks": [(case, ask) for case in cases for ask in owed.asks(case)],
+        "notices": notices.select_related("account")[:5],
+        "notice_count": notices.count(),
+        "written": [
+            (message, topic, address(topic))
+            for message in written.select_related("author", "account", "case", "claim")[:5]
+            for topic in [message.case or message.claim or message.account]
+        ],
+        "elsewhere": list(_elsewhere(request)),
+    }
+    return render(request, "portal/home.html", context)
+
+
+def _factors(count: int, accounts: int) -> str:
+    return f"{count:,} factor{pluralize(count)} on {accounts:,} account{pluralize(accounts)}"
+
+
+def _reports(request: Request) -> Iterator[Due]:
+    """From the tariff's calendar, since a report has no deadline row until its quarter begins."""
+    groups = defaultdict(list)
+    for slot in Outlook(request.actor, rows(request, Account)).slots():
+        if slot.due and not slot.filed and not slot.key.traffic_class:
+            groups[slot.due, slot.required].append(slot)
+    for (day, required), slots in groups.items():
+        yield Due(
+            day,
+            "Quarterly report" if required else "Quarterly update, if anything has changed",
+            _factors(len(slots), len({slot.account.pk for slot in slots})),
+            reverse("portal:file"),
+            ", ".join(dict.fromkeys(slot.effect.clause for slot in slots if slot.effect)),
+        )
+
+
+def _lapses(deadlines: QuerySet[Deadline], today: date) -> Iterator[Due]:
+    missed = deadlines.filter(kind=Kind.REPORT, optional=False, due__lt=today)
+    stale = deadlines.filter(kind=Kind.UPDATE, due__lte=today + STALE_WARNING)
+    for title, found in (("Quarterly report", missed), ("Refile, or the factor is stale", stale)):
+        totals = found.aggregate(
+            due=Min("due"), count=Count("pk"), accounts=Count("account", distinct=True)
+        )
+        if totals["count"]:
+            detail = _factors(totals["count"], totals["accounts"])
+            clauses = found.order_by("clause").values_list("clause", flat=True).distinct()
+            yield Due(totals["due"], title, detail, reverse("portal:file"), ", ".join(clauses))
+
+
+def _clocks(deadlines: QuerySet[Deadline]) -> Iterator[Due]:
+    """The soonest of each sort, so that old unpaid invoices never push a case's clock off."""
+    loaded = _loaded(deadlines).prefetch_related("invoice__payments", "invoice__claims")
+    on_cases = list(loaded.exclude(kind=Kind.PAYMENT)[:SHOWN])
+    for deadline in on_cases + list(loaded.filter(kind=Kind.PAYMENT)[: SHOWN - len(on_cases)]):
+        facts = [deadline.account.ban]
+        facts += [f"{dollars(balance(deadline.invoice))} unpaid"] if deadline.invoice else []
+        detail = " · ".join(facts)
+        firm = not deadline.awaits_receipt
+        yield Due(deadline.due, deadline.title, detail, _where(deadline), deadline.clause, firm)
+
+
+def _elsewhere(request: Request) -> Iterator[dict[str, Any]]:
+    """The next date at each other company, which would otherwise pass unseen."""
+    deadlines = access.visible(request.user, Deadline, request.seats).filter(optional=False)
+    for company in sorted({seat.company for seat in request.seats} - {request.company}, key=str):
+        there = deadlines.filter(account__company=company)
+        soonest = owed.outstanding(there, request.actor.today(company)).aggregate(due=Min("due"))
+        yield {"company": company, "due": soonest["due"]}
+
+
+def _loaded(deadlines: QuerySet[Deadline]) -> QuerySet[Deadline]:
+    return deadlines.select_related("account", "invoice", "case")
+
+
+def _where(deadline: Deadline) -> str:
+    if topic := deadline.invoice or deadline.case:
+        return address(topic)
+    return f"{reverse('portal:file')}?account={deadline.account_id}"
+
+
+@page(CUSTOMERS)
+@require_safe
+def deadlines(request: Request) -> HttpResponse:
+    columns = [
+        Column("Due", "due", "due", "date"),
+        Column("What", "title", "kind", link=_where),
+        account_column(),
+        Column("State", lambda d: _standing(d, request.today), kind="badge"),
+        Column("Clause", "clause", kind="code"),
+    ]
+    return list_page(
+        request,
+        _loaded(owed.outstanding(rows(request, Deadline), request.today)),
+        columns,
+        title="Your deadlines",
+        empty="No clock is running. A quarter's reports appear here once it begins.",
+        filters=BanFilter,
+    )
+
+
+def _standing(deadline: Deadline, today: date) -> str:
+    if deadline.optional:
+        return "Optional"
+    return "Overdue" if deadline.due < today and not deadline.awaits_receipt else "Open"

@@ -1,0 +1,1 @@
+"""Many factors or claims from a customer at once: read, checked, then taken all or not at all."""

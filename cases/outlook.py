@@ -1,0 +1,157 @@
+"""What a customer can file on each account, when it is due, and what filing it now would do."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
+
+from cases.access import Actor
+from cases.models import Account, Determination, Filing
+from cases.workflows import filings, rulings
+from cases.workflows.watch import expected_reports
+from cases.workflows.work import Work
+from tariffs.calendar import spell
+from tariffs.errors import Refusal
+from tariffs.pack import Pack
+from tariffs.periods import Period
+from tariffs.terms import TRAFFIC_CLASSES, FactorKey, plain
+from tariffs.windows import Effect, Windows
+
+
+def stated_as(pack: Pack, key: FactorKey) -> str:
+    """Which way round the tariff states a factor; blank for one that has only one way."""
+    rules = pack.factor_rules(key)
+    return rules.stated_as if rules and key.kind.endswith("piu") else ""
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One factor of one account, as it stands for someone about to file it."""
+
+    account: Account
+    key: FactorKey
+    pack: Pack
+    effect: Effect | None
+    refusal: Refusal | None
+    caveat: str  # why it would not govern as soon as one might expect
+    last: Filing | None
+    due: date | None  # the next quarterly due date
+    filed: bool  # a report for that date is already in
+    required: bool
+    usual: bool  # one that this account is likely to file
+
+    @property
+    def terms(self) -> str:
+        return stated_as(self.pack, self.key)
+
+    @property
+    def last_value(self) -> str:
+        """The last filed value as the customer would type it."""
+        return plain(self.pack.stored(self.key, self.last.value)) if self.last else ""
+
+
+class Outlook:
+    """The slots of many accounts. Only those under a lock or a hold cost queries of their own."""
+
+    def __init__(
+        self, actor: Actor, accounts: QuerySet[Account], basis: str = Filing.Basis.QUARTERLY
+    ) -> None:
+        self.actor, self.basis = actor, basis
+        # A year back is earlier than any period that a filing made today could reach.
+        recent = Period.of_month(actor.now.date()) - 12
+        reports = Filing.objects.live().filter(party="customer")
+        same = {f: OuterRef(f) for f in ("account", "factor_kind", "direction", "traffic_class")}
+        newer = Exists(reports.filter(received_on__gt=OuterRef("received_on"), **same))
+        latest = reports.filter(Q(stands_for__gte=(recent + 11).quarter) | ~newer)
+        holds = Determination.objects.live().filter(
+            Q(last_period=None) | Q(last_period__gte=recent), Q(outranks=True) | Q(locks=True)
+        )
+        self.accounts = list(
+            accounts.filter(active=True).prefetch_related(
+                "company", "customer", "tariff", Prefetch("filings", latest, "latest_filings")
+            )
+        )
+        self._held = set(holds.filter(account__in=accounts).values_list("account", flat=True))
+        self._effects: dict[tuple[object, ...], Effect | Refusal] = {}
+
+    def slots(self, every: bool = False) -> list[Slot]:
+        """The usual factors of each account; with `every`, all that its tariff takes."""
+        found = []
+        for account in self.accounts:
+            pack = self._pack(account)
+            for key in pack.factor_keys():
+                if pack.require_factor(key).reports:
+                    classes = ["", *TRAFFIC_CLASSES] if key.direction else [""]
+                    keys = [FactorKey(key.kind, key.direction, name) for name in classes]
+                    found += [
+                        self.slot(account, k) for k in keys if every or self._usual(account, k)
+                    ]
+        return found
+
+    def slot(self, account: Account, key: FactorKey) -> Slot:
+        """`account` is one of `self.accounts`."""
+        pack, today = self._pack(account), self.actor.today(account.company)
+        on_file = self._on_file(account)
+        last = next((filing for filing in reversed(on_file) if filing.key == key), None)
+        outcome = self._effect(account, key, bool(last))
+        effect = outcome if isinstance(outcome, Effect) else None
+        rules = pack.factor_rules(key)
+        due, filed, caveat = None, False, ""
+        if effect and rules and rules.reports and rules.reports.quarterly:
+            windows = Windows(rules.reports, pack.rules.conventions, account.bill_day)
+            closed = windows.last_closed(today)
+            due = windows.due(closed + 3)
+            filed = any(f.key.general == key.general and f.stands_for > closed for f in on_file)
+            if effect.late:
+                caveat = f"This quarter's due date, {spell(windows.due(closed))}, has passed."
+        if effect and account.pk in self._held:
+            work = Work(self.actor, account, self.actor.now)
+            if hold := rulings.holding(work, key, effect.first_period):
+                caveat = f"It goes on file, but another factor governs for now. {hold.reason}"
+        expected = dict(expected_reports(account, pack, on_file))
+        return Slot(
+            account=account,
+            key=key,
+            pack=pack,
+            effect=effect,
+            refusal=outcome if isinstance(outcome, Refusal) else None,
+            caveat=caveat,
+            last=last,
+            due=due,
+            filed=filed,
+            required=key in expected and expected[key].required,
+            usual=self._usual(account, key),
+        )
+
+    def _pack(self, account: Account) -> Pack:
+        return account.tariff.revision_on(self.actor.today(account.company)).pack
+
+    def _on_file(self, account: Account) -> list[Filing]:
+        return account.latest_filings  # type: ignore[attr-defined]
+
+    def _usual(self, account: Account, key: FactorKey) -> bool:
+        rules = self._pack(account).factor_rules(key)
+        if not (rules and rules.reports):
+            return False
+        today = self.actor.today(account.company)
+        if any(c.direction == key.direction and c.since <= today for c in rules.reports.closed):
+            return False
+        if any(filing.key == key for filing in self._on_file(account)):
+            return True
+        if key.kind == "inter_mta":
+            return account.wireless
+        carried = not key.direction or account.only_direction in ("", key.direction)
+        return rules.reports.quarterly and carried and not key.traffic_class
+
+    def _effect(self, account: Account, key: FactorKey, filed_before: bool) -> Effect | Refusal:
+        """Accounts that nothing holds share an answer, if their tariff and bill day are alike."""
+        held = account.pk if account.pk in self._held else None
+        alike = (account.tariff_id, account.bill_day, key, filed_before, held)
+        if alike not in self._effects:
+            try:
+                effect = filings.effect_of_filing(self.actor, account, key, self.basis)
+            except Refusal as refusal:
+                self._effects[alike] = refusal
+            else:
+                self._effects[alike] = effect
+        return self._effects[alike]
