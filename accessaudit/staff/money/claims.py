@@ -1,0 +1,209 @@
+"""Billing claims: the list, recording one, and working it to a decision."""
+
+from itertools import chain
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django_filters import ChoiceFilter, ModelChoiceFilter
+
+from accessaudit.portal.uploads import receive_files
+from accessaudit.staff.money import forms
+from accessaudit.staff.money.adjustments import RELATED
+from accessaudit.staff.money.common import ACCOUNT_COLUMNS, AccountRows, address, timeline_of
+from accessaudit.web.forms import bind, form_page, show_refusal
+from accessaudit.web.lists import EXPORTS, Column, list_page, table
+from accessaudit.web.pages import Request, fetch, page, rows
+from cases import access, variance
+from cases.models import Account, Claim, User
+from cases.workflows import casework, claims, evidence
+from tariffs.errors import Refusal
+from tariffs.terms import dollars
+
+NUMBER = Column("Claim", "number", "pk", "code", address)
+PARTICULARS = (
+    Column("Received", "received_on", "received_on", "date"),
+    Column("Disputed", "amount", "amount", "money"),
+    Column("Withheld", "withheld", "withheld", "money"),
+    Column("Credited", lambda c: c.credit if c.closed_on else None, "credit", "money"),
+    Column("State", "get_state_display", "state", "badge"),
+)
+SHORT_COLUMNS = (NUMBER, *PARTICULARS)
+COLUMNS = (
+    NUMBER,
+    *ACCOUNT_COLUMNS,
+    Column("Invoice", "invoice.number", "invoice__number", "code", lambda c: address(c.invoice)),
+    *PARTICULARS,
+    Column("Owner", "owner", "owner__name"),
+)
+EXPORTED = (
+    Column("Customer's claim number", "reference"),
+    Column("Bill date", "invoice.billed_on"),
+    Column("Category", "get_category_display"),
+    Column("Rate element or circuit", "element"),
+    Column("Reason", "reason"),
+    Column("Closed", "closed_on"),
+    Column("Decision", "decision"),
+)
+
+
+def _workers(request: Request) -> QuerySet[User]:
+    seats = request.company.memberships.filter(role__in=access.WORKERS)
+    return User.objects.filter(pk__in=seats.values("user"), is_active=True).order_by("name")
+
+
+class ClaimFilters(AccountRows):
+    searched = ("reference", "invoice__number")
+
+    state = ChoiceFilter(choices=Claim.State.choices, empty_label="Any")
+    category = ChoiceFilter(choices=Claim.Category.choices, empty_label="Any")
+    owner = ModelChoiceFilter(queryset=_workers, empty_label="Anyone", null_label="Nobody")
+
+
+@page(access.STAFF)
+@require_safe
+def claim_list(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        rows(request, Claim).select_related("account__customer", "invoice", "owner"),
+        COLUMNS + EXPORTED if request.GET.get("export") in EXPORTS else COLUMNS,
+        title="Claims",
+        empty="No claims. Customers raise them in their portal; record here any that come by "
+        "mail or email.",
+        filters=ClaimFilters,
+        template="staff/money/claims.html",
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def claim_page(request: Request, pk: int) -> HttpResponse:
+    return _show(request, _claim(request, pk), forms.MessageForm())
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def record(request: Request) -> HttpResponse:
+    def raise_claim(form: forms.ClaimForm) -> str:
+        return address(claims.raise_claim(request.actor, **form.given("ban")))
+
+    initial = {"on": request.today, **request.GET.dict()}
+    return form_page(
+        request,
+        bind(request, forms.ClaimForm, accounts=rows(request, Account), initial=initial),
+        raise_claim,
+        title="Record a claim",
+        lead="Copy it from the customer's claim form. You can attach the form next.",
+        button="Record the claim",
+        back=reverse("staff:claims"),
+        done="The claim is recorded.",
+    )
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def resolve(request: Request, pk: int) -> HttpResponse:
+    claim = _claim(request, pk)
+
+    def decide(form: forms.ResolutionForm) -> str:
+        given = {name: form.cleaned_data[name] for name in ("credit", "decision", "on")}
+        claims.resolve_claim(request.actor, claim, delivery=form.delivery, **given)
+        return address(claim)
+
+    return form_page(
+        request,
+        bind(request, forms.ResolutionForm, initial={"on": request.today}),
+        decide,
+        title=f"Resolve claim {claim}",
+        lead=f"{claim.account.customer} disputes {dollars(claim.amount)} of invoice "
+        f"{claim.invoice}. The letter goes now; any credit is drafted for approval.",
+        button="Resolve the claim",
+        back=address(claim),
+        done="The claim is resolved, and the letter is issued.",
+    )
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    claim = _claim(request, pk)
+    return form_page(
+        request,
+        bind(request, forms.WithdrawalForm, initial={"on": request.today}),
+        lambda form: address(claims.withdraw_claim(request.actor, claim, **form.given())),
+        title=f"Withdraw claim {claim}",
+        lead="For a claim that the customer has dropped. Nothing is credited, and any sum that "
+        "is still withheld counts as late.",
+        button="Withdraw the claim",
+        back=address(claim),
+        done="The claim is withdrawn.",
+    )
+
+
+@page(access.WORKERS)
+@require_POST
+def assign(request: Request, pk: int) -> HttpResponse:
+    claim = _claim(request, pk)
+
+    def hand_over(form: forms.OwnerForm) -> str:
+        casework.assign(request.actor, claim, form.cleaned_data["owner"])
+        return address(claim)
+
+    return form_page(
+        request,
+        bind(request, forms.OwnerForm, staff=_workers(request)),
+        hand_over,
+        title=f"Assign claim {claim}",
+        button="Assign",
+        back=address(claim),
+        done="The claim has its new owner.",
+    )
+
+
+@page(access.WORKERS)
+@require_POST
+def write(request: Request, pk: int) -> HttpResponse:
+    """Only the button that says so writes to the customer; anything else is a note."""
+    claim, form = _claim(request, pk), bind(request, forms.MessageForm)
+    if form.is_valid():
+        internal = request.POST.get("to") != "customer"
+        try:
+            evidence.write_message(request.actor, claim, **form.cleaned_data, internal=internal)
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+        else:
+            return redirect(f"{address(claim)}#timeline")
+    return _show(request, claim, form)
+
+
+@page(access.WORKERS)
+@require_POST
+def upload(request: Request, pk: int) -> HttpResponse:
+    claim = _claim(request, pk)
+    return receive_files(request, claim, address(claim))
+
+
+def _claim(request: Request, pk: int) -> Claim:
+    related = ("account__customer", "account__company", "account__tariff", "invoice", "owner")
+    return fetch(request, Claim, pk, *related)
+
+
+def _show(request: Request, claim: Claim, message_form: forms.MessageForm) -> HttpResponse:
+    comparison = variance.for_claim(claim, request.actor.now)
+    parts = (claim.messages, claim.uploads, claim.notices, claim.adjustments)
+    context = {
+        "title": f"Claim {claim}",
+        "claim": claim,
+        "rule": claims.claim_rule(claim.invoice),
+        "comparison": comparison,
+        # The arithmetic is drawn as an adjustment's would be, without an amount to post.
+        "lines": comparison and {"number": claim, "trace": comparison.trace(), "amount": None},
+        "table": table(claim.adjustments.all(), RELATED),
+        "timeline": timeline_of(request, claim.account, chain([claim], *(p.all() for p in parts))),
+        "message_form": message_form,
+        "owner_form": forms.OwnerForm(staff=_workers(request), initial={"owner": claim.owner}),
+        "today": request.today,
+    }
+    return render(request, "staff/money/claim.html", context)

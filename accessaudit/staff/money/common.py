@@ -1,0 +1,71 @@
+"""The links, columns and filters that the money pages share."""
+
+from collections.abc import Iterable
+from functools import reduce
+from operator import or_
+from typing import Any
+
+from django import forms
+from django.db.models import Model, Q, QuerySet
+from django.urls import reverse
+from django_filters import CharFilter, Filter, FilterSet, ModelChoiceFilter
+
+from accessaudit.web.fields import DayField, PeriodField
+from accessaudit.web.lists import Column
+from accessaudit.web.pages import Request, rows
+from cases.models import Account, HistoryEntry
+from cases.timeline import Event, case_timeline
+
+
+def address(row: Model) -> str:
+    """A row's own page, whose route is named for its model."""
+    return reverse(f"staff:{row._meta.model_name}", args=[row.pk])
+
+
+ACCOUNT_COLUMNS = (
+    Column("Customer", "account.customer.name", "account__customer__name"),
+    Column("BAN", "account.ban", "account__ban", "code", lambda row: address(row.account)),
+)
+
+
+def timeline_of(request: Request, account: Account, subjects: Iterable[Model]) -> list[Event]:
+    """History has no column for a claim or an invoice, so entries are found by their subject."""
+    labels = [f"{row._meta.model_name}:{row.pk}" for row in subjects]
+    return case_timeline(rows(request, HistoryEntry).filter(account=account, subject__in=labels))
+
+
+def one_of_mine(model: type[Model]) -> ModelChoiceFilter:
+    """For links such as `?account=12`. It is hidden, and kept when other filters change."""
+    return ModelChoiceFilter(
+        queryset=lambda request: rows(request, model), widget=forms.HiddenInput
+    )
+
+
+class DayFilter(Filter):
+    field_class = DayField
+
+
+class PeriodFilter(Filter):
+    field_class = PeriodField
+
+
+class AccountRows(FilterSet):
+    """Rows that belong to an account. `searched` names more fields for the search box."""
+
+    searched: tuple[str, ...] = ()
+
+    q = CharFilter(label="Customer, BAN or number", method="search", max_length=100)
+    account = one_of_mine(Account)
+
+    def search(self, found: QuerySet, name: str, text: str) -> QuerySet:
+        fields = ("account__ban", "account__customer__name", *self.searched)
+        matches = [Q(**{f"{field}__icontains": text}) for field in fields]
+        return found.filter(reduce(or_, matches) | self.numbered(text))
+
+    def numbered(self, text: str) -> Q:
+        """A number of our own, such as CL-00012, is the row's key behind a prefix."""
+        digits = text.rpartition("-")[2]
+        model: Any = self.queryset.model
+        if digits.isdecimal() and str(model(pk=int(digits))) == text.upper():
+            return Q(pk=int(digits))
+        return Q()

@@ -1,0 +1,142 @@
+"""The hand-off to billing: making a batch, and reading or downloading an earlier one."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Count, F, Q, QuerySet, Sum
+from django.http import HttpResponse
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+from django_filters import ChoiceFilter
+
+from accessaudit.staff.money import adjustments
+from accessaudit.staff.money.common import ACCOUNT_COLUMNS, AccountRows, address
+from accessaudit.staff.money.forms import HandoffForm
+from accessaudit.web.forms import bind, form_page
+from accessaudit.web.lists import Column, list_page
+from accessaudit.web.pages import Request, fetch, page, rows
+from cases import access
+from cases.models import Account, Adjustment, Job
+from cases.models.handoffs import Handoff, HandoffFactor
+from cases.workflows import handoffs
+from tariffs.periods import Period
+
+COLUMNS = (
+    Column("Batch", "number", "pk", "code", address),
+    Column("Bill cycle", "cycle", "period"),
+    Column("Made", "made_at", "made_at", "moment"),
+    Column("By", "made_by"),
+    Column("Accounts", "account_count", kind="number"),
+    Column("Missing factors", "missing_count", "missing_count", "number"),
+    Column("Adjustments", "adjustment_count", kind="number"),
+    Column("Net", "net", "net", "money"),
+)
+FACTOR_COLUMNS = (
+    *ACCOUNT_COLUMNS,
+    Column("Factor", lambda row: row.key.label[0].upper() + row.key.label[1:]),
+    Column("Bill at", "stated", "value"),
+    Column("Changed", "changed"),
+    Column("Status", "status", kind="badge"),
+    Column("Reason", "reason"),
+    Column("Clause", "clause"),
+)
+
+
+class FactorFilters(AccountRows):
+    show = ChoiceFilter(
+        label="Show",
+        choices=[("missing", "Missing factors"), ("changed", "Changed from the period before")],
+        method="only",
+        empty_label="All factors",
+    )
+
+    def only(self, found: QuerySet, name: str, which: str) -> QuerySet:
+        if which == "missing":
+            return found.filter(value=None)
+        return found.exclude(Q(value=None, previous=None) | Q(value=F("previous")))
+
+
+@page(access.STAFF)
+@require_safe
+def handoff_list(request: Request) -> HttpResponse:
+    job = rows(request, Job).filter(handler=handoffs.HANDLER).first()
+    response = list_page(
+        request,
+        rows(request, Handoff).select_related("made_by"),
+        COLUMNS,
+        title="Hand-off to billing",
+        lead="Each batch gives billing the factors for one bill cycle, and the approved "
+        "adjustments that no earlier batch took.",
+        empty="Nothing has gone to billing yet. Make a hand-off on or after each bill day.",
+        template="staff/money/handoffs.html",
+        job=job if job and job.state != Job.State.DONE else None,
+        **_outstanding(request),
+    )
+    if request.headers.get("HX-Request") and (not job or job.finished_at):
+        response["HX-Refresh"] = "true"
+    return response
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def make(request: Request) -> HttpResponse:
+    days = rows(request, Account).order_by("bill_day").values_list("bill_day", flat=True)
+    back = reverse("staff:handoffs")
+
+    def ask(form: HandoffForm) -> str:
+        made = handoffs.ask_for(request.actor, request.company, **form.cleaned_data)
+        if isinstance(made, Job):
+            return back
+        if made.made_at == request.actor.now:
+            messages.success(request, f"{made} is ready to download.")
+        else:
+            messages.warning(request, f"Nothing has changed since {made}, so no batch was made.")
+        return address(made)
+
+    initial = {"period": Period.of_month(request.today) - 1}
+    return form_page(
+        request,
+        bind(request, HandoffForm, bill_days=list(days.distinct()), initial=initial),
+        ask,
+        title="Make a hand-off",
+        lead="The accounts are brought up to date first. The batch is then frozen, and its "
+        "adjustments never go in another.",
+        button="Make the hand-off",
+        back=back,
+        template="staff/money/handoff_new.html",
+        **_outstanding(request),
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def handoff_page(request: Request, pk: int, part: str = "factors") -> HttpResponse:
+    handoff = fetch(request, Handoff, pk, "made_by")
+    found: QuerySet
+    if part == "factors":
+        found = rows(request, HandoffFactor).filter(handoff=handoff)
+        found = found.select_related("account__customer")
+    else:
+        found = rows(request, Adjustment).filter(handed_off__handoff=handoff)
+        found = adjustments.for_listing(found)
+    return list_page(
+        request,
+        found,
+        FACTOR_COLUMNS if part == "factors" else adjustments.SUMMARY,
+        title=f"Hand-off {handoff}",
+        empty=f"This batch has no {part}.",
+        filters=FactorFilters if part == "factors" else AccountRows,
+        template="staff/money/handoff.html",
+        handoff=handoff,
+        part=part,
+        downloads=handoff.downloads(),
+        provisional=handoff.factors.filter(provisional=True).exists(),
+        others=rows(request, Handoff).filter(period=handoff.period).exclude(pk=pk),
+    )
+
+
+def _outstanding(request: Request) -> dict[str, Any]:
+    return {
+        "waiting": handoffs.waiting(request.company).aggregate(n=Count("pk"), net=Sum("amount")),
+        "drafts": rows(request, Adjustment).filter(state=Adjustment.State.DRAFT).count(),
+    }

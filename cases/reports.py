@@ -1,0 +1,137 @@
+"""The figures behind the reports. Each function takes rows that the reader may already see."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import Count, Q, QuerySet, Sum
+
+from cases import receivables
+from cases.models import Adjustment, Case, Claim, Deadline, Invoice
+from cases.receivables import exact
+from tariffs.payments import ZERO
+from tariffs.periods import Period
+from tariffs.terms import round_half_up
+
+AGE_LIMITS = (30, 60, 90)  # the last day of each band but the oldest
+
+
+@dataclass
+class Recovery:
+    quarter: Period
+    recovered: Decimal = ZERO
+    credited: Decimal = ZERO  # zero or below
+    rerated: Decimal = ZERO  # the part of the net that came from re-rating
+
+    @property
+    def net(self) -> Decimal:
+        return self.recovered + self.credited
+
+
+@dataclass
+class Receivable:
+    band: str
+    invoices: int = 0
+    undisputed: Decimal = ZERO
+    disputed: Decimal = ZERO
+
+    @property
+    def balance(self) -> Decimal:
+        return self.undisputed + self.disputed
+
+
+@dataclass
+class Backlog:
+    band: str
+    cases: int = 0
+    claims: int = 0
+    disputed: Decimal = ZERO
+
+
+@dataclass
+class Compliance:
+    quarter: Period
+    on_time: int = 0
+    late: int = 0
+    not_filed: int = 0
+    not_yet_due: int = 0
+
+    @property
+    def percent_on_time(self) -> Decimal | None:
+        decided = self.on_time + self.late + self.not_filed
+        return round_half_up(Fraction(100 * self.on_time, decided), 1) if decided else None
+
+
+def quarters_through(last: Period, count: int) -> list[Period]:
+    return [last.quarter - 3 * back for back in reversed(range(count))]
+
+
+def recoveries(adjustments: QuerySet[Adjustment], quarters: Sequence[Period]) -> list[Recovery]:
+    """Posted adjustments, by the quarter in which they were approved."""
+    found = {quarter: Recovery(quarter) for quarter in quarters}
+    posted: QuerySet = adjustments.filter(
+        state=Adjustment.State.POSTED,
+        decided_on__gte=quarters[0].start(),
+        decided_on__lt=(quarters[-1] + 3).start(),
+    )
+    for day in posted.values("decided_on").annotate(
+        recovered=Sum("amount", filter=Q(amount__gt=0)),
+        credited=Sum("amount", filter=Q(amount__lt=0)),
+        rerated=Sum("amount", filter=Q(kind=Adjustment.Kind.RERATE)),
+    ):
+        row = found[Period.of_month(day["decided_on"]).quarter]
+        row.recovered += exact(day["recovered"])
+        row.credited += exact(day["credited"])
+        row.rerated += exact(day["rerated"])
+    return list(found.values())
+
+
+def aged_receivables(invoices: QuerySet[Invoice], today: date) -> list[Receivable]:
+    """Unpaid balances, by days past the due date as extended."""
+    bands = [Receivable(band) for band in ("Not due", *_bands(first=1))]
+    owing = receivables.with_balance(receivables.unpaid(invoices)).order_by()
+    for due, balance, disputed in owing.values_list("due", "balance", "disputed"):
+        row = bands[bisect_left((0, *AGE_LIMITS), (today - due).days)]
+        disputed = exact(min(disputed, balance))  # a claim may be against money already paid
+        row.invoices += 1
+        row.disputed += disputed
+        row.undisputed += exact(balance) - disputed
+    return bands
+
+
+def aged_backlog(cases: QuerySet[Case], claims: QuerySet[Claim], today: date) -> list[Backlog]:
+    """Open cases and claims, by days since they were opened or received."""
+    bands = [Backlog(band) for band in _bands(first=0)]
+    for day, count in cases.filter(closed_on=None).values_list("opened_on").annotate(Count("pk")):
+        bands[bisect_left(AGE_LIMITS, (today - day).days)].cases += count
+    undecided = claims.filter(state=Claim.State.OPEN).values_list("received_on")
+    for day, count, amount in undecided.annotate(Count("pk"), Sum("amount")):
+        row = bands[bisect_left(AGE_LIMITS, (today - day).days)]
+        row.claims += count
+        row.disputed += exact(amount)
+    return bands
+
+
+def compliance(deadlines: QuerySet[Deadline], quarters: Sequence[Period]) -> list[Compliance]:
+    """The quarterly reports that a tariff required: one for each account, factor and direction."""
+    status, found = Deadline.Status, {quarter: Compliance(quarter) for quarter in quarters}
+    required: QuerySet = deadlines.filter(
+        kind=Deadline.Kind.REPORT, optional=False, quarter__in=quarters
+    )
+    for counts in required.values("quarter").annotate(
+        on_time=Count("pk", filter=Q(status=status.MET)),
+        late=Count("pk", filter=Q(status=status.MISSED, done_on__isnull=False)),
+        not_filed=Count("pk", filter=Q(status=status.MISSED, done_on=None)),
+        not_yet_due=Count("pk", filter=Q(status=status.OPEN)),
+    ):
+        found[counts["quarter"]] = Compliance(**counts)
+    return list(found.values())
+
+
+def _bands(first: int) -> list[str]:
+    starts = [first, *(limit + 1 for limit in AGE_LIMITS)]
+    spans = [f"{start}–{limit}" for start, limit in zip(starts, AGE_LIMITS, strict=False)]
+    return [*spans, f"Over {AGE_LIMITS[-1]}"]
