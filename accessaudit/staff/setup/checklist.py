@@ -1,0 +1,158 @@
+"""What a company has set up so far, and what it still needs."""
+
+from dataclasses import dataclass
+
+from django.contrib.humanize.templatetags.humanize import intcomma
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+
+from cases import access
+from cases.access import Roles
+from cases.models import Company, Contact, Tariff, Usage
+
+
+@dataclass(frozen=True)
+class Item:
+    title: str
+    done: bool
+    detail: str
+    links: list[tuple[str, str, Roles]]  # label, address, and the roles that it is offered to
+
+
+def checklist(company: Company) -> list[Item]:
+    governing = [tariff for tariff in company.tariffs.all() if tariff.latest.pack.rules.factors]
+    return [
+        _letterhead(company),
+        _tariff(governing),
+        _other_rates(company, governing),
+        _procedures(company, governing),
+        _end_offices(company),
+        _customers(company),
+        _accounts(company),
+        _people(company),
+        _usage(company),
+    ]
+
+
+def _link(label: str, route: str, roles: Roles, *args: object) -> tuple[str, str, Roles]:
+    return label, reverse(f"staff:{route}", args=args), roles
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{intcomma(number)} {noun}{pluralize(number)}"
+
+
+def _letterhead(company: Company) -> Item:
+    done = bool(company.address and company.signatory)
+    detail = "Give the address at the head of your letters, and who signs them."
+    if done:
+        detail = f"Letters are signed by {company.signatory}."
+    links = [
+        _link("Edit the company", "company_edit", access.ADMINISTRATORS),
+        _link("See a sample letter", "sample_letter", access.STAFF),
+    ]
+    zone = f"Deadlines run in the time zone {company.time_zone}."
+    return Item("Company and letterhead", done, f"{detail} {zone}", links)
+
+
+def _tariff(governing: list[Tariff]) -> Item:
+    detail = "Choose a tariff that comes with AccessAudit, copy one, or upload your own."
+    links = [_link("Add a tariff", "tariff_add", access.ADMINISTRATORS)]
+    if governing:
+        detail = f"{'; '.join(map(str, governing))}. Check the readings of each."
+        links.append(_link("Tariffs", "tariffs", access.STAFF))
+    return Item("Tariff", bool(governing), detail, links)
+
+
+def _other_rates(company: Company, governing: list[Tariff]) -> Item:
+    one_sided = [
+        tariff
+        for tariff in governing
+        if {"interstate", "intrastate"} - {row.bucket for row in tariff.latest.pack.rates.rows}
+    ]
+    loaded = set(company.tariffs.values_list("jurisdiction", flat=True))
+    lacking = company.accounts.filter(tariff__in=one_sided, other_tariff=None).count()
+    links = [_link("Add a rate schedule", "schedule_new", access.ADMINISTRATORS)]
+    done, detail = False, "A tariff prices one jurisdiction. Load your rates for the other."
+    if governing and (len(loaded) > 1 or not one_sided):
+        done, detail = not lacking, "Both interstate and intrastate rates are loaded."
+        if lacking:
+            detail = f"They are loaded, but not yet attached to {_count(lacking, 'account')}."
+            links.insert(0, _link("Attach them", "schedule_attach", access.WORKERS))
+    return Item("The other jurisdiction's rates", done, detail, links)
+
+
+def _procedures(company: Company, governing: list[Tariff]) -> Item:
+    rateless = [
+        tariff
+        for tariff in governing
+        if (billing := tariff.latest.pack.rules.billing) and not billing.late_charge.method
+    ]
+    days = ", ".join(map(str, company.reminder_days))
+    parts = [
+        f"{'A second person approves' if company.second_approver else 'One person may post'} "
+        "adjustments.",
+        f"Two-factor sign-in is {'required' if company.require_two_factor else 'optional'}.",
+        f"Reminders go out {days} days ahead." if days else "No reminders go out.",
+    ]
+    needs_rate = bool(rateless and not company.late_percent)
+    if needs_rate:
+        parts.insert(0, f"Enter your late-payment rate: {rateless[0]} does not give one.")
+    links = [_link("Edit the procedures", "procedures", access.ADMINISTRATORS)]
+    return Item("Approvals, reminders and late charges", not needs_rate, " ".join(parts), links)
+
+
+def _end_offices(company: Company) -> Item:
+    offices = company.end_offices.count()
+    unmeasured = company.end_offices.filter(tandem_routed=True, miles=None, v=None).count()
+    detail = "Transport is priced from each end office's miles to its tandem."
+    links = [_link("Add an end office", "end_office_new", access.WORKERS)]
+    if offices:
+        detail = _count(offices, "end office")
+        detail += f", {intcomma(unmeasured)} with no mileage." if unmeasured else "."
+        links.insert(0, _link("End offices", "end_offices", access.STAFF))
+    return Item("End offices", bool(offices and not unmeasured), detail, links)
+
+
+def _customers(company: Company) -> Item:
+    customers = company.customers.count()
+    reached = Contact.objects.filter(gets_notices=True).exclude(email="").values("customer")
+    unreached = company.customers.exclude(pk__in=reached).count()
+    detail = "The carriers that you bill for access, and who receives their notices."
+    links = [
+        _link("Add a customer", "customer_new", access.WORKERS),
+        _link("Import customers", "import_new", access.WORKERS, "customers"),
+    ]
+    if customers:
+        detail = _count(customers, "customer")
+        detail += f", {intcomma(unreached)} with no email for notices." if unreached else "."
+        links.insert(0, _link("Customers", "customers", access.STAFF))
+    return Item("Customers and contacts", bool(customers and not unreached), detail, links)
+
+
+def _accounts(company: Company) -> Item:
+    accounts = company.accounts.count()
+    detail = "One for each BAN. Monthly facilities are added on an account's page."
+    if accounts:
+        detail = f"{_count(accounts, 'account')}. Monthly facilities are added on each one's page."
+    links = [
+        _link("Add an account", "account_new", access.WORKERS),
+        _link("Import accounts", "import_new", access.WORKERS, "accounts"),
+    ]
+    return Item("Accounts and facilities", bool(accounts), detail, links)
+
+
+def _people(company: Company) -> Item:
+    workers = company.memberships.filter(role__in=access.WORKERS, user__is_active=True).count()
+    done = workers > 1 or not company.second_approver
+    detail = f"{_count(workers, 'staff member')} can work on accounts."
+    if not done:
+        detail = "Invite a colleague to approve adjustments, or turn the second approver off."
+    return Item("People", done, detail, [_link("Invite people", "people", access.ADMINISTRATORS)])
+
+
+def _usage(company: Company) -> Item:
+    done = Usage.objects.filter(account__company=company).exists()
+    detail = "Import call records or monthly minutes, the factors on file, and open invoices."
+    links = [_link("Imports", "imports", access.STAFF)]
+    return Item("Usage and factors", done, "Usage has been loaded." if done else detail, links)

@@ -1,0 +1,118 @@
+"""Facilities, invoices, outages and notices."""
+
+from collections.abc import Iterator
+
+from tariffs.describe.sentences import Sentence, Topic, clock, count, listed, say
+from tariffs.schema import Billing, Rules
+from tariffs.terms import DELIVERY_METHODS, FACTOR_KINDS, LATE_METHODS, plain
+
+ROUNDING = {
+    "up": "then rounded up to a minute once",
+    "nearest": "then rounded to the nearest minute once",
+    "exact": "and not rounded",
+}
+
+
+def topics(rules: Rules) -> list[Topic]:
+    return [
+        Topic("Facilities and outages", [*_facilities(rules), *_outages(rules)]),
+        Topic("Invoices and claims", list(_invoices(rules.billing)) if rules.billing else []),
+        Topic("Notices", list(_notices(rules))),
+    ]
+
+
+def conventions(rules: Rules) -> Topic:
+    rule = rules.conventions
+    minutes = f"Seconds are summed for the period, {ROUNDING[rule.round_minutes]}."
+    days = "Business days skip weekends" + " and federal holidays" * rule.skip_federal_holidays
+    sentences = [Sentence("Minutes", minutes, "", rule.readings), Sentence("Days", f"{days}.")]
+    return Topic("Counting", sentences)
+
+
+def _facilities(rules: Rules) -> Iterator[Sentence]:
+    if rule := rules.facilities:
+        factors = listed(FACTOR_KINDS[kind] for kind in rule.split_by)
+        month = "a 30-day month" if rule.month == "thirty_days" else "the days in the period"
+        yield say(
+            "Monthly charges",
+            rule,
+            f"They are split by {factors}." if rule.split_by else "No factor splits them.",
+            f"Part of a month is prorated over {month}.",
+        )
+    for line in rules.assumed_minutes.values():
+        minutes = {"originating": line.originating, "terminating": line.terminating}
+        each = listed(f"{number:,} {direction}" for direction, number in minutes.items() if number)
+        yield say("Assumed minutes", line, f"{line.name}: {each} minutes a line each month.")
+
+
+def _outages(rules: Rules) -> Iterator[Sentence]:
+    for kind, rule in rules.outages.items():
+        charge = "the monthly charge" if kind == "monthly" else "the charge for assumed minutes"
+        free = f" after the first {_span(rule.free_minutes)}" * bool(rule.free_minutes)
+        over = rule.part_counts_over_minutes
+        yield say(
+            "Outage credit",
+            rule,
+            f"An outage of at least {_span(rule.minimum_minutes)} earns 1/{rule.divisor} of",
+            f"{charge} for each {_span(rule.unit_minutes)}{free}.",
+            f"A part counts if it is over {_span(over)}." if over else "A part counts as a whole.",
+            "A month's credits never exceed its charge.",
+        )
+
+
+def _span(minutes: int) -> str:
+    hours, rest = divmod(minutes, 60)
+    if not hours:
+        return count(rest, "minute")
+    return count(hours, "hour") + f" and {count(rest, 'minute')}" * bool(rest)
+
+
+def _invoices(rules: Billing) -> Iterator[Sentence]:
+    due, late, claims = rules.due, rules.late_charge, rules.claims
+    dates = [f"{count(due.days, 'day')} after its date"] if due.days else []
+    dates += ["on the next bill date"] * due.next_bill_date
+    yield say(
+        "Due date",
+        due,
+        f"A bill is due {listed(dates, 'or')}{', whichever is first' * (len(dates) > 1)}."
+        if dates
+        else "Each invoice carries its own due date.",
+        due.roll_to_business_day
+        and "A Sunday or a Monday holiday moves it to the next business day; "
+        "a Saturday or another holiday, to the one before.",
+    )
+    yield say(
+        "Late charge",
+        late,
+        f"A late amount bears {plain(late.rate * 100)}% {LATE_METHODS[late.method].lower()}."
+        if late.method and late.rate is not None
+        else "The tariff gives no rate, so the company enters its own in its set-up.",
+        late.less_local_taxes and "Local taxes are left out.",
+        not late.on_final_bill and "A final bill bears none.",
+        late.on_refunds and "A refund of an overpaid claim earns the same rate.",
+    )
+    yield say(
+        "Claims",
+        claims,
+        f"A claim must be raised within {count(claims.within_months, 'month')} of the invoice."
+        if claims.within_months
+        else "No time limit is set for raising a claim.",
+        "The customer may withhold the disputed sum."
+        if claims.may_withhold
+        else "A disputed invoice must still be paid in full.",
+        "A withheld sum that is later credited",
+        "still bears the late charge."
+        if claims.credited_sum_bears_late_charge
+        else "bears no late charge.",
+    )
+
+
+def _notices(rules: Rules) -> Iterator[Sentence]:
+    if presumed := rules.presumed_delivery:
+        days = count(presumed.business_days, "business day")
+        text = f"A mailed notice counts as delivered after {days}, or on receipt if that is sooner."
+        yield say("Delivery", presumed, text)
+    for rule in rules.noncompliance.values():
+        method = f" by {DELIVERY_METHODS[rule.delivery].lower()}" if rule.delivery else ""
+        text = f"The company gives notice{method}, and may {rule.remedy} {clock(rule)}."
+        yield say("Noncompliance", rule, f"{rule.name}.", text)

@@ -1,0 +1,51 @@
+"""The pieces that descriptions are made of."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from tariffs.schema import Clock, Limit, Rule
+
+
+class Sentence(NamedTuple):
+    subject: str
+    text: str
+    clause: str = ""
+    readings: tuple[str, ...] = ()
+
+    @property
+    def cited(self) -> list[tuple[str, str]]:
+        return [(name, name.replace("_", " ")) for name in self.readings]
+
+
+class Topic(NamedTuple):
+    title: str
+    sentences: list[Sentence]
+
+
+def say(subject: str, rule: Rule, *parts: object) -> Sentence:
+    """Join the parts that are text; a condition that failed leaves something else."""
+    text = " ".join(part for part in parts if isinstance(part, str) and part)
+    return Sentence(subject, text, rule.clause, rule.readings)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def listed(words: Iterable[str], joiner: str = "and") -> str:
+    *first, last = [*words] or ["nothing"]
+    return f"{', '.join(first)} {joiner} {last}" if first else last
+
+
+def clock(rule: Clock) -> str:
+    start = "is received" if rule.runs_from == "receipt" else "is sent"
+    return f"{count(rule.days, 'day')} after it {start}"
+
+
+def limit(rule: Limit | None) -> str:
+    if not rule:
+        return ""
+    times = {1: "once", 2: "twice"}.get(rule.count, f"{rule.count} times")
+    span = "in a calendar year" if rule.per == "calendar_year" else "in any twelve months"
+    lifted = ", unless the last one went unmet" * rule.lifted_after_unmet
+    return f"At most {times} {span}{lifted}."
