@@ -1,1 +1,1 @@
-"""An account, its factors and its periods."""
+"""An account: its factors, its periods and its filings."""

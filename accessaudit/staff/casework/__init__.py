@@ -1,1 +1,1 @@
-"""Today's work, the calendar, cases and search."""
+"""Today's work, the calendar, the filing board, cases and search."""

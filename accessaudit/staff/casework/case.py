@@ -1,0 +1,155 @@
+"""One case: its page, its owner, and the money under another factor."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Count, Q, Sum
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_http_methods, require_safe
+
+from accessaudit.staff.casework.deadlines import with_extensions
+from accessaudit.staff.casework.filters import workers
+from accessaudit.staff.casework.links import case_address, period_address
+from accessaudit.staff.casework.tasks import with_links
+from accessaudit.web.fields import PercentField, PeriodField
+from accessaudit.web.forms import bind, form_page
+from accessaudit.web.lists import EXPORTS, Column, export, table
+from accessaudit.web.pages import Request, fetch, page, rows
+from cases import access, stakes
+from cases.ledger import Ledger
+from cases.models import Adjustment, Case, Deadline, HistoryEntry, Task
+from cases.timeline import case_timeline
+from cases.workflows import casework, offers, values
+from tariffs.errors import Refusal
+
+RELATED = ("account__customer", "account__company", "account__tariff", "account__other_tariff")
+
+
+class OwnerForm(forms.Form):
+    def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
+        super().__init__(*args, initial={"owner": case.owner_id}, **kwargs)
+        self.fields["owner"] = forms.ModelChoiceField(workers(case.account.company))
+
+
+class WhatIfForm(forms.Form):
+    value = PercentField(label="Customer's factor")
+    first = PeriodField(label="From")
+    last = PeriodField(label="Through", required=False)
+
+    def clean_value(self) -> Any:
+        try:
+            return values.percent(self.cleaned_data["value"], "", whole=False)
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal)) from None
+
+    def clean_last(self) -> Any:
+        first, last = self.cleaned_data.get("first"), self.cleaned_data["last"]
+        if first and last and last < first:
+            raise forms.ValidationError("The last period cannot be before the first.")
+        return last
+
+
+@page(access.STAFF)
+@require_safe
+def case_page(request: Request, pk: int) -> HttpResponse:
+    case = fetch(request, Case, pk, *RELATED, "owner")
+    steps = offers.for_case(request.actor, case)
+    clocks = case.deadlines.exclude(status=Deadline.Status.CANCELLED)
+    context = {
+        "title": f"{case} {case.title}",
+        "today": request.today,
+        "case": case,
+        "account": case.account,
+        "allowed": [offer for offer in steps if not offer.refusal],
+        "refused": [offer for offer in steps if offer.refusal],
+        "tasks": with_links(case.tasks.filter(state=Task.State.OPEN)),
+        "clocks": with_extensions(clocks),
+        "timeline": case_timeline(rows(request, HistoryEntry).filter(case=case)),
+        "adjusted": _adjusted(case),
+        "uploads": case.uploads.select_related("uploaded_by"),
+        "studies": case.studies.all(),
+        "draft_notices": case.notices.filter(state="draft"),
+    }
+    if case.kind == Case.Kind.FACTOR:
+        ledger = Ledger(case.account, request.actor.now)
+        context |= {
+            "pack": case.revision.pack,
+            "audits": case.audits.select_related("cost_invoice").reverse(),
+            "factor": ledger.factor(case.key, case.account.period_of(request.today)),
+            "exposure": stakes.exposure(case, ledger),
+        }
+    return render(request, "staff/casework/case.html", context)
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def assign(request: Request, pk: int) -> HttpResponse:
+    case = fetch(request, Case, pk, *RELATED)
+
+    def act(form: OwnerForm) -> str:
+        casework.assign(request.actor, case, form.cleaned_data["owner"])
+        return case_address(case)
+
+    return form_page(
+        request,
+        bind(request, OwnerForm, case=case),
+        act,
+        title=f"Hand over case {case}",
+        button="Change the owner",
+        back=case_address(case),
+        done="The case and its open tasks have a new owner.",
+        template="staff/accounts/form.html",
+        account=case.account,
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def what_if(request: Request, pk: int) -> HttpResponse:
+    case = fetch(request, Case, pk, *RELATED)
+    if case.kind != Case.Kind.FACTOR:
+        raise Http404("This case is not about a factor.")
+    ledger, pack, key = Ledger(case.account, request.actor.now), case.revision.pack, case.key
+    first, last = stakes.questioned(case, ledger)
+    ours = stakes.position(case, ledger, first)
+    usual = {"value": ours and pack.stored(key, ours.value), "first": first, "last": last}
+    asked = request.GET.dict()
+    form = WhatIfForm(usual | asked if ours or "value" in asked else None, initial=usual)
+    if key.kind == "piu":
+        form.fields["value"].label = f"PIU, percent {pack.require_factor(key).stated_as}"
+    context: dict[str, Any] = {"title": "What if", "case": case, "form": form}
+    if form.is_valid():
+        given = form.cleaned_data
+        found = ledger.what_if(key, pack.stored(key, given["value"]), given["first"], given["last"])
+        columns = [
+            Column("Period", "period.label", link=lambda s: period_address(case.account, s.period)),
+            Column("Factor now", lambda stake: pack.state(key, stake.factor.value)),
+            Column("Charge now", "charge.total", kind="money"),
+            Column("Factor then", lambda stake: pack.state(key, stake.proposed.value)),
+            Column("Charge then", "proposed_charge.total", kind="money"),
+            Column("Difference", "difference", kind="money"),
+        ]
+        if (wanted := asked.get("export", "")) in EXPORTS:
+            return export(f"What if {case}", found, columns, wanted)
+        ratings = (rating for s in found for rating in (s.charge, s.proposed_charge))
+        context |= {
+            "table": table(found, columns),
+            "total": stakes.total(stake.difference for stake in found),
+            "missing": list(dict.fromkeys(text for r in ratings for text in r.missing)),
+            "steps": [
+                offer
+                for offer in offers.for_case(request.actor, case)
+                if offer.name in ("propose_factor", "agree") and not offer.refusal
+            ],
+        }
+    return render(request, "staff/casework/what_if.html", context)
+
+
+def _adjusted(case: Case) -> dict[str, Any]:
+    draft, posted = Q(state=Adjustment.State.DRAFT), Q(state=Adjustment.State.POSTED)
+    return case.adjustments.aggregate(
+        drafts=Count("pk", filter=draft),
+        drafted=Sum("amount", filter=draft),
+        posted=Sum("amount", filter=posted),
+    )

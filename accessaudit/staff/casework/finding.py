@@ -1,0 +1,107 @@
+"""The list of cases, and the search box."""
+
+from functools import partial
+
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+from django_filters import CharFilter, ChoiceFilter, FilterSet, ModelChoiceFilter
+
+from accessaudit.staff.casework.filters import OwnerFilter, governing_tariffs
+from accessaudit.staff.casework.links import case_address
+from accessaudit.web.lists import Column, list_page
+from accessaudit.web.pages import Request, page, rows
+from cases import access, search
+from cases.models import Account, Case, Deadline
+from tariffs.terms import FACTOR_KINDS
+
+COLUMNS = [
+    Column("Case", "number", "pk", "code", case_address),
+    Column("Customer", "account.customer.name", "account__customer__name"),
+    Column(
+        "BAN",
+        "account.ban",
+        "account__ban",
+        "code",
+        lambda case: reverse("staff:account", args=[case.account_id]),
+    ),
+    Column("About", "title", "factor_kind"),
+    Column("Stage", "get_stage_display", "stage", "badge"),
+    Column("Next due", "next_due", "next_due", "date"),
+    Column("Owner", "owner", "owner__name"),
+    Column("Opened", "opened_on", "opened_on", "date"),
+    Column("Outcome", "get_outcome_display", "outcome"),
+]
+
+
+class Filters(FilterSet):
+    q = CharFilter(label="Customer, BAN, CIC or case", method="by_text")
+    stage = ChoiceFilter(
+        choices=[("open", "Any open stage"), *Case.Stage.choices],
+        empty_label="Any",
+        method="by_stage",
+        label="Stage",
+    )
+    factor_kind = ChoiceFilter(label="Factor", choices=FACTOR_KINDS.items(), empty_label="Any")
+    tariff = ModelChoiceFilter(
+        "account__tariff", label="Tariff", queryset=governing_tariffs, empty_label="Any"
+    )
+    owner = OwnerFilter()
+
+    def by_text(self, cases: QuerySet[Case], _: str, text: str) -> QuerySet[Case]:
+        return cases.filter(search.account_matches(text, "account__") | search.numbered("C", text))
+
+    def by_stage(self, cases: QuerySet[Case], _: str, stage: str) -> QuerySet[Case]:
+        return cases.filter(closed_on=None) if stage == "open" else cases.filter(stage=stage)
+
+
+@page(access.STAFF)
+@require_safe
+def case_list(request: Request) -> HttpResponse:
+    running = Deadline.objects.filter(case=OuterRef("pk"), status=Deadline.Status.OPEN)
+    cases = rows(request, Case).annotate(next_due=Subquery(running.values("due")[:1]))
+    return list_page(
+        request,
+        cases.select_related("account__customer", "owner"),
+        COLUMNS,
+        title="Cases",
+        empty="No cases yet. Start one to ask for the data behind a factor, or to dispute it.",
+        filters=Filters,
+        template="staff/casework/cases.html",
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def search_page(request: Request) -> HttpResponse:
+    text = _searched(request)
+    found = search.search(partial(rows, request), text)
+    if hit := search.sole_exact(found):
+        kind, row = hit
+        return redirect(f"staff:{kind}", row.pk)
+    context = {"title": "Search", "searched": text, "found": found, "most": search.MOST}
+    return render(request, "staff/casework/search.html", context)
+
+
+@page(access.WORKERS)
+@require_safe
+def choose_account(request: Request) -> HttpResponse:
+    """The first step of starting a case from the list."""
+    text = _searched(request)
+    accounts = rows(request, Account).filter(search.account_matches(text))
+    found = list(accounts.select_related("customer", "tariff")[: search.MOST + 1])
+    if text and len(found) == 1:
+        return redirect("staff:case_start", found[0].pk)
+    context = {
+        "title": "Start a case",
+        "text": text,
+        "accounts": found[: search.MOST],
+        "more": len(found) > search.MOST,
+    }
+    return render(request, "staff/casework/choose_account.html", context)
+
+
+def _searched(request: Request) -> str:
+    return " ".join(request.GET.get("q", "")[:200].replace("\0", "").split())

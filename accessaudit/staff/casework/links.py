@@ -1,0 +1,89 @@
+"""Addresses: of a case, of a period, and where a task or a deadline is dealt with."""
+
+from typing import NamedTuple
+
+from django.http import Http404
+from django.urls import reverse
+
+from cases.models import Account, Case, Deadline, Task
+from cases.workflows.offers import FACTOR_STEPS, NONCOMPLIANCE_STEPS
+from tariffs.periods import Period
+
+STEPS = FACTOR_STEPS | NONCOMPLIANCE_STEPS
+
+
+class Link(NamedTuple):
+    label: str
+    href: str
+
+
+def case_address(case: Case) -> str:
+    return reverse("staff:case", args=[case.pk])
+
+
+def read_period(text: str) -> Period:
+    try:
+        return Period.parse(text)
+    except ValueError as error:
+        raise Http404(str(error)) from None
+
+
+def period_address(account: Account, period: Period) -> str:
+    return reverse("staff:period", args=[account.pk, period])
+
+
+def place_address(row: Deadline | Task) -> str:
+    if row.case_id:
+        return reverse("staff:case", args=[row.case_id])
+    return reverse("staff:account", args=[row.account_id])
+
+
+def deadline_address(deadline: Deadline) -> str:
+    if deadline.invoice_id and not deadline.case_id:
+        return reverse("staff:invoice", args=[deadline.invoice_id])
+    return place_address(deadline)
+
+
+def task_links(task: Task) -> list[Link]:
+    """The steps that do a task, the likeliest first. Select its `deadline` with it."""
+    deadline = task.deadline
+    match task.kind:
+        case Task.Kind.ACCEPT_LATE:
+            return [_link("Accept the late report", "filing_accept", task.filing_id)]
+        case Task.Kind.QUESTION_FACTOR:
+            return [_step(task, "request_data"), _step(task, "dispute")]
+        case Task.Kind.REVIEW_DATA:
+            return [Link("Review the data", place_address(task))]
+        case Task.Kind.CHASE_DATA:
+            ours = deadline and deadline.owed_by == "company"
+            return [_step(task, "answer_verification" if ours else "supply_data")]
+        case Task.Kind.DEVELOP_FACTOR:
+            stale = deadline and deadline.kind == Deadline.Kind.UPDATE
+            return [_step(task, "develop_factor", f"?reason={'stale' if stale else 'no_data'}")]
+        case Task.Kind.COMPLETE_AUDIT | Task.Kind.BILL_AUDIT_COST:
+            return [_step(task, task.kind)]
+        case Task.Kind.ENFORCE:
+            return [_step(task, "record_cure"), _step(task, "record_enforcement")]
+        case Task.Kind.RECORD_RECEIPT if deadline and deadline.notice_id:
+            return [_link("Record the receipt", "notice", deadline.notice_id)]
+        case Task.Kind.DECIDE_CLAIM:
+            return [_link("Decide the claim", "claim", task.claim_id)]
+        case Task.Kind.REPLY if task.claim_id:
+            return [_link("Reply", "claim", task.claim_id)]
+        case Task.Kind.REPLY if not task.case_id:
+            return [_link("Reply", "account_messages", task.account_id)]
+        case Task.Kind.REPLY:
+            return [Link("Reply", f"{place_address(task)}#write")]
+    return [Link("Open", place_address(task))]
+
+
+def _link(label: str, route: str, pk: int | None) -> Link:
+    return Link(label, reverse(f"staff:{route}", args=[pk]))
+
+
+def _step(task: Task, name: str, query: str = "") -> Link:
+    if task.case_id:
+        address = reverse("staff:case_step", args=[task.case_id, name])
+    else:
+        address = reverse("staff:factor_step", args=[task.account_id, task.key, name])
+    return Link(STEPS[name].label, address + query)

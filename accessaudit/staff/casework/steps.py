@@ -1,0 +1,101 @@
+"""Starting a case, and taking its steps."""
+
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from accessaudit.staff.casework.links import case_address
+from accessaudit.steps.base import Target
+from accessaudit.steps.pages import step_page
+from accessaudit.web.pages import Request, fetch, page
+from cases import access
+from cases.ledger import Ledger
+from cases.models import Account, Case
+from cases.workflows import development, offers
+from tariffs.periods import span_label
+from tariffs.terms import FactorKey, plain
+
+
+class Suggestion(NamedTuple):
+    basis: str  # as the letter will give it, after "from"
+    stated: str  # in the tariff's words
+    typed: str  # as the form takes it; blank if there is nothing to measure
+
+
+@page(access.WORKERS)
+@require_safe
+def start(request: Request, pk: int) -> HttpResponse:
+    account = fetch(request, Account, pk, "customer", "company", "tariff")
+    ledger, current = Ledger(account, request.actor.now), account.period_of(request.today)
+    pack = ledger.pack(current)
+    open_cases = {case.key: case for case in account.cases.filter(closed_on=None)}
+    factors = []
+    for key in filter(pack.factor_rules, ledger.keys(current)):
+        steps = offers.for_factor(request.actor, account, key)
+        factors.append(
+            {
+                "factor": ledger.factor(key, current),
+                "case": open_cases.get(key),
+                "allowed": [offer for offer in steps if not offer.refusal],
+                "refused": [offer for offer in steps if offer.refusal],
+            }
+        )
+    context = {"title": "Start a case", "account": account, "pack": pack, "factors": factors}
+    return render(request, "staff/casework/start.html", context)
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def case_step(request: Request, pk: int, name: str) -> HttpResponse:
+    case = fetch(request, Case, pk, "account__customer", "account__company")
+    target = Target(request.actor, case.account, case.key, case)
+    return _step(request, target, name, case_address(case))
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "HEAD", "POST"])
+def factor_step(request: Request, pk: int, key: str, name: str) -> HttpResponse:
+    account = fetch(request, Account, pk, "customer", "company")
+    try:
+        target = Target(request.actor, account, FactorKey.parse(key))
+    except ValueError as error:
+        raise Http404(str(error)) from None
+    return _step(request, target, name, reverse("staff:account", args=[pk]))
+
+
+def _step(request: Request, target: Target, name: str, back: str) -> HttpResponse:
+    extra: dict[str, Any] = {}
+    if name == "develop_factor" and target.key.kind == "piu":
+        extra = {
+            "template": "staff/casework/develop.html",
+            # Called by the template, so that a step that is taken or refused computes nothing.
+            "suggestions": lambda: _suggestions(target, "others" in request.GET),
+        }
+    return step_page(request, target, name, back=back, case_address=case_address, **extra)
+
+
+def _suggestions(target: Target, with_others: bool) -> list[Suggestion]:
+    account, key, pack = target.account, target.key, target.matter.pack
+    sample = development.sample_periods(account, target.matter.on)
+    span = span_label(sample[0], sample[-1])
+    found: list[tuple[str, Decimal | None]] = [
+        (f"actual usage in {span}", development.from_actual_usage(target.actor, account, key))
+    ]
+    case = target.matter.case
+    for study in case.studies.all() if case else account.studies.all()[:5]:
+        measured = study.measured_piu(key)
+        if measured is not None:
+            found.append((f"the study “{study.title[:150]}”", round(measured, 2)))
+    if with_others:
+        average = development.from_other_customers(target.actor, account, key)
+        found.append((f"the weighted average of all other customers in {span}", average))
+    return [
+        Suggestion(
+            basis, pack.state(key, value), "" if value is None else plain(pack.stored(key, value))
+        )
+        for basis, value in found
+    ]

@@ -1,0 +1,124 @@
+"""The first page of the day."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Count, Max, Q, QuerySet, Sum
+from django.db.models.functions import Abs
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from accessaudit.staff.casework.tasks import with_links
+from accessaudit.web.pages import Request, page, rows
+from cases import access, agenda, stakes
+from cases.ledger import Ledger
+from cases.models import Account, Adjustment, Case, Claim, Deadline, Notice, Task
+from cases.models.imports import Contradiction
+
+EACH_KIND = 4
+SHOWN = 8
+CASES_PRICED = 12
+
+
+@page(access.STAFF)
+@require_safe
+def today(request: Request) -> HttpResponse:
+    if not rows(request, Account).exists():
+        return render(request, "staff/casework/welcome.html")
+    mine, user = _wants_own(request), request.user
+    owned = agenda.owned_by(user) if mine else Q()
+    owner = Q(owner=user) | Q(owner=None) if mine else Q()
+    deadlines = rows(request, Deadline).filter(owned)
+    overdue = agenda.bundles(agenda.overdue(deadlines, request.today), EACH_KIND)
+    soon = agenda.bundles(agenda.due_soon(deadlines, request.today), EACH_KIND)
+    tasks = rows(request, Task).filter(owner, state=Task.State.OPEN)
+    notices = rows(request, Notice).filter(owned, state=Notice.State.DRAFT)
+    drafts = rows(request, Adjustment).filter(state=Adjustment.State.DRAFT)
+    approvals = _to_approve(request, drafts) if mine else drafts
+    contradictions = rows(request, Contradiction).select_related("account__customer")
+    if mine:
+        contradictions = contradictions.filter(Q(account__owner=user) | Q(account__owner=None))
+    counts = {
+        "tasks": tasks.count(),
+        "notices": notices.count(),
+        "approvals": approvals.count(),
+        "contradictions": contradictions.count(),
+    }
+    context = {
+        "title": "Today",
+        "today": request.today,
+        "mine": mine,
+        "whose": "mine" if mine else "everyone",
+        "overdue": overdue,
+        "overdue_count": sum(bundle.count for bundle in overdue),
+        "soon": soon,
+        "soon_count": sum(bundle.count for bundle in soon),
+        "soon_days": agenda.SOON.days,
+        "counts": counts,
+        "waiting_count": sum(counts.values()),
+        "tasks": with_links(tasks, SHOWN),
+        "notices": notices.select_related("account__customer", "case").defer("content")[:SHOWN],
+        "approvals": _by_account(approvals),
+        "contradictions": contradictions.order_by(Abs("dollars").desc(nulls_last=True))[:SHOWN],
+        "money": _money(request, drafts),
+    }
+    return render(request, "staff/casework/today.html", context)
+
+
+@page(access.STAFF)
+@require_safe
+def case_stakes(request: Request) -> HttpResponse:
+    """Today loads this by itself, since each case's periods must be rated."""
+    cases = rows(request, Case).filter(closed_on=None, kind=Case.Kind.FACTOR)
+    if _wants_own(request):
+        cases = cases.filter(Q(owner=request.user) | Q(owner=None))
+    related = ("account__customer", "account__company", "account__tariff", "account__other_tariff")
+    priced = [
+        (case, exposure)
+        for case in cases.prefetch_related(*related)[:CASES_PRICED]
+        if (exposure := stakes.exposure(case, Ledger(case.account, request.actor.now)))
+    ]
+    context = {
+        "priced": sorted(priced, key=lambda pair: -abs(pair[1].amount or 0)),
+        "total": stakes.total(exposure.amount for _, exposure in priced),
+        "open_cases": cases.count(),
+        "most": CASES_PRICED,
+    }
+    return render(request, "staff/casework/case_stakes.html", context)
+
+
+def _wants_own(request: Request) -> bool:
+    """Someone who owns nothing, such as a manager, starts with everyone's work."""
+    if whose := request.GET.get("whose"):
+        return whose == "mine"
+    cases = rows(request, Case).filter(owner=request.user, closed_on=None)
+    return cases.exists() or rows(request, Account).filter(owner=request.user).exists()
+
+
+def _to_approve(request: Request, drafts: QuerySet[Adjustment]) -> QuerySet[Adjustment]:
+    if not access.may(request.user, access.APPROVERS, request.company):
+        return drafts.none()
+    return drafts.exclude(prepared_by=request.user) if request.company.second_approver else drafts
+
+
+def _by_account(drafts: QuerySet[Adjustment]) -> list[Any]:
+    groups = drafts.values("account", "account__ban", "account__customer__name").annotate(
+        count=Count("pk"),
+        unpriced=Count("pk", filter=Q(amount=None)),
+        total=Sum("amount"),
+        newest=Max("pk"),
+    )
+    return list(groups.order_by("-newest")[:SHOWN])
+
+
+def _money(request: Request, drafts: QuerySet[Adjustment]) -> dict[str, Decimal]:
+    """The whole company's, each as a positive sum."""
+    zero = Decimal(0)
+    claims = rows(request, Claim).filter(state=Claim.State.OPEN)
+    sums = drafts.aggregate(
+        recover=Sum("amount", filter=Q(amount__gt=0), default=zero),
+        credit=Sum("amount", filter=Q(amount__lt=0), default=zero),
+    ) | claims.aggregate(claimed=Sum("amount", default=zero))
+    found = {name: abs(amount) for name, amount in sums.items()}
+    return found | {"total": sum(found.values(), zero)}

@@ -1,0 +1,53 @@
+"""Messages, notes and files, on a case or on an account."""
+
+from django import forms
+from django.http import HttpResponse
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from accessaudit.portal.uploads import receive_files
+from accessaudit.web.fields import ParagraphField
+from accessaudit.web.forms import bind, form_page
+from accessaudit.web.pages import Request, fetch, page
+from cases import access
+from cases.models import Account, Case
+from cases.workflows import evidence
+
+PAGES = {Case: "staff:case", Account: "staff:account_messages"}
+
+
+class MessageForm(forms.Form):
+    text = ParagraphField(label="Message or note")
+
+
+@page(access.WORKERS)
+@require_POST
+def write(request: Request, pk: int, model: type[Case | Account]) -> HttpResponse:
+    topic, back = _topic(request, model, pk)
+    # Only the button that says so lets words out of the building.
+    internal = request.POST.get("to") != "customer"
+
+    def act(form: MessageForm) -> str:
+        evidence.write_message(request.actor, topic, form.cleaned_data["text"], internal=internal)
+        return back
+
+    return form_page(
+        request,
+        bind(request, MessageForm),
+        act,
+        title=f"Write on {topic}",
+        button="",
+        back=back,
+        done="The note is saved. Only staff see it." if internal else "The message is sent.",
+        template="staff/casework/write_page.html",
+    )
+
+
+@page(access.WORKERS)
+@require_POST
+def upload(request: Request, pk: int, model: type[Case | Account]) -> HttpResponse:
+    return receive_files(request, *_topic(request, model, pk))
+
+
+def _topic(request: Request, model: type[Case | Account], pk: int) -> tuple[Case | Account, str]:
+    return fetch(request, model, pk), reverse(PAGES[model], args=[pk])  # type: ignore[return-value]

@@ -1,0 +1,38 @@
+"""Tags for the staff's pages on cases and accounts."""
+
+from decimal import Decimal
+
+from django import template
+
+from accessaudit.staff.casework.links import deadline_address
+from cases.agenda import Bundle
+from cases.models import Audit, Deadline
+from cases.models.imports import Study
+from cases.workflows import rulings
+from tariffs.pack import Pack
+from tariffs.schema import AuditCost
+from tariffs.terms import FactorKey
+
+register = template.Library()
+register.filter(deadline_address)
+
+
+@register.simple_tag
+def stated(pack: Pack, key: FactorKey, value: Decimal | None) -> str:
+    """A stored factor in the tariff's own terms."""
+    return pack.state(key, value)
+
+
+@register.filter
+def measured_piu(study: Study, key: FactorKey) -> Decimal | None:
+    return study.measured_piu(key)
+
+
+@register.filter
+def in_date_order(bundles: list[Bundle]) -> list[Deadline]:
+    return sorted((d for bundle in bundles for d in bundle.shown), key=lambda d: d.due)
+
+
+@register.simple_tag
+def cost_rule(audit: Audit) -> AuditCost:
+    return rulings.audit_rule(audit).cost

@@ -1,0 +1,144 @@
+"""What needs attention: deadlines that are overdue or near, and the quarter's reports."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from django.db.models import (
+    Case,
+    Count,
+    Exists,
+    F,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Value,
+    When,
+    Window,
+)
+from django.db.models.functions import RowNumber
+
+from cases.models import Deadline, Determination, Filing, Tariff, User
+from tariffs.periods import Period
+from tariffs.terms import FACTOR_KINDS
+from tariffs.windows import Windows
+
+Kind, Status = Deadline.Kind, Deadline.Status
+SOON = timedelta(14)
+REPORT_STATES = {
+    "overdue": "Overdue",
+    "waiting": "Waiting",
+    "late": "Late",
+    "filed": "Filed",
+    "optional": "Optional",
+}
+SAME_FACTOR = {name: OuterRef(name) for name in ("account", "factor_kind", "direction")}
+
+
+@dataclass
+class Bundle:
+    """Deadlines of one kind: the first few, and how many there are."""
+
+    count: int
+    shown: list[Deadline]
+
+    @property
+    def more(self) -> int:
+        return self.count - len(self.shown)
+
+
+class ReportDay(NamedTuple):
+    due: date
+    tariff: Tariff
+    factors: str
+
+
+def owned_by(user: User) -> Q:
+    """Rows on a person's cases and accounts. What nobody owns is everybody's."""
+    on_account = Q(case__owner=None) & (Q(account__owner=user) | Q(account__owner=None))
+    return Q(case__owner=user) | on_account
+
+
+def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
+    """Past their day and still worth chasing. A miss that has been dealt with is only history."""
+    filed_since = _customer_filings().filter(received_on__gt=OuterRef("due"))
+    replaced = Determination.objects.live().filter(decided_on__gt=OuterRef("due"), **SAME_FACTOR)
+    this_quarter = Q(kind=Kind.REPORT, quarter=Period.of_month(today).quarter)
+    by_calendar = (this_quarter & ~Exists(filed_since)) | (Q(kind=Kind.UPDATE) & ~Exists(replaced))
+    return deadlines.filter(
+        (Q(account__active=True) & by_calendar)
+        | Q(invoice__isnull=False, invoice__voided_at=None)
+        | Q(case__isnull=False, case__closed_on=None),
+        status__in=[Status.OPEN, Status.MISSED],
+        due__lt=today,
+        done_on=None,
+        optional=False,
+    ).exclude(owed_by="")
+
+
+def due_soon(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
+    return deadlines.filter(status=Status.OPEN, due__range=(today, today + SOON))
+
+
+def bundles(deadlines: QuerySet[Deadline], most: int, *, by_day: bool = False) -> list[Bundle]:
+    """Cut each kind to `most` rows, so that a thousand reports cannot bury one audit."""
+    alike = [F("kind"), F("due")] if by_day else [F("kind")]
+    counts = dict(
+        deadlines.annotate(
+            place=Window(RowNumber(), partition_by=alike, order_by=["due", "pk"]),
+            alike=Window(Count("pk"), partition_by=alike),
+        )
+        .filter(place__lte=most)
+        .order_by()
+        .values_list("pk", "alike")
+    )
+    found: dict[object, Bundle] = {}
+    chosen = Deadline.objects.filter(pk__in=counts)
+    for deadline in chosen.select_related("account__customer", "case", "invoice"):
+        group = (deadline.kind, by_day and deadline.due)
+        found.setdefault(group, Bundle(counts[deadline.pk], [])).shown.append(deadline)
+    return list(found.values())
+
+
+def report_board(deadlines: QuerySet[Deadline], quarter: Period, today: date) -> QuerySet[Deadline]:
+    """A quarter's report deadlines, each with its `state`, and the `received` date and `value`."""
+    # A late report may stand for the next quarter, but it is still this one's answer.
+    came_late = Q(late=True, received_on__range=(quarter.start(), (quarter + 2).end()))
+    answers = _customer_filings().filter(Q(stands_for=quarter) | came_late)
+    latest = answers.order_by("traffic_class", "-received_on", "-pk")
+    return (
+        deadlines.filter(kind=Kind.REPORT, quarter=quarter)
+        .exclude(status=Status.CANCELLED)
+        .annotate(
+            received=Subquery(latest.values("received_on")[:1]),
+            value=Subquery(latest.values("value")[:1]),
+            state=Case(
+                When(status=Status.MET, then=Value("filed")),
+                When(Exists(answers), then=Value("late")),
+                When(optional=True, then=Value("optional")),
+                When(due__lt=today, then=Value("overdue")),
+                default=Value("waiting"),
+            ),
+        )
+    )
+
+
+def report_days(tariffs: Iterable[Tariff], quarter: Period) -> list[ReportDay]:
+    """When a quarter's reports fall due. Their deadlines become rows only once it has begun."""
+    found = []
+    for tariff in tariffs:
+        rules = tariff.revision_on(quarter.start()).pack.rules
+        names = defaultdict(list)
+        for kind, factor in rules.factors.items():
+            if factor.reports and factor.reports.quarterly:
+                due = Windows(factor.reports, rules.conventions, bill_day=1).due(quarter)
+                names[due].append(FACTOR_KINDS[kind])
+        found += [ReportDay(due, tariff, ", ".join(kinds)) for due, kinds in names.items()]
+    return sorted(found, key=lambda day: day.due)
+
+
+def _customer_filings() -> QuerySet[Filing]:
+    return Filing.objects.live().filter(party="customer", **SAME_FACTOR)

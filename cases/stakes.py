@@ -1,0 +1,95 @@
+"""The money in an open case: the customer's factor against the one that the company would use."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from cases.ledger import Ledger, Stake
+from cases.models import Case, Determination
+from cases.workflows.development import sample_periods
+from tariffs.periods import Period, span_label
+
+
+@dataclass(frozen=True)
+class Position:
+    """The factor that the company would use, in words and as stored."""
+
+    source: str
+    value: Decimal
+
+
+@dataclass(frozen=True)
+class Exposure:
+    position: Position
+    periods: list[Period]
+    amount: Decimal | None  # what the customer pays more under the position; None if unpriced
+
+    @property
+    def span(self) -> str:
+        return span_label(self.periods[0], self.periods[-1])
+
+
+def total(amounts: Iterable[Decimal | None]) -> Decimal | None:
+    """None if any is: a partial total would pass for a whole one."""
+    found = Decimal("0.00")
+    for amount in amounts:
+        if amount is None:
+            return None
+        found += amount
+    return found
+
+
+def questioned(case: Case, ledger: Ledger) -> tuple[Period, Period | None]:
+    """The periods audited, or contested, or else governed by the report in question."""
+    audit = case.audits.filter(ended_on=None).first()
+    if audit and audit.covers_from:
+        return audit.covers_from, audit.covers_to
+    if case.contested_from:
+        return case.contested_from, None
+    opened = case.account.period_of(case.opened_on)
+    filed = ledger.timeline(opened).filed(case.key, opened)
+    return (filed.first_period if filed else opened), None
+
+
+def position(case: Case, ledger: Ledger, first: Period) -> Position | None:
+    """The firmest figure that the case has reached."""
+    audit = case.audits.filter(ended_on=None).first()
+    if audit and audit.finding is not None:
+        return Position("the auditor's finding", audit.finding)
+    if case.proposed_value is not None:
+        return Position("the proposed factor", case.proposed_value)
+    developed = case.determinations.live().filter(source=Determination.Source.DEVELOPED).last()
+    if developed and developed.value is not None:
+        return Position("the developed factor", developed.value)
+    if case.factor_kind == "piu":
+        measured = ledger.measured_piu(case.key, sample_periods(case.account, ledger.today))
+        if measured is not None:
+            return Position("the measured traffic", round(measured, 2))
+    before = ledger.timeline(first - 1).customer_share(case.key, first - 1).value
+    if before is None and case.factor_kind == "pvu":
+        before = Decimal(0)  # with no factor from the customer, none of its minutes are VoIP
+    source = "the last undisputed factor" if case.disputed_on else "the preceding factor"
+    return None if before is None else Position(source, before)
+
+
+def exposure(case: Case, ledger: Ledger) -> Exposure | None:
+    """None for a case with nothing to compare, or no usage in its periods."""
+    if case.closed_on or case.kind != Case.Kind.FACTOR:
+        return None
+    first, last = questioned(case, ledger)
+    ours = position(case, ledger, first)
+    stakes = ledger.what_if(case.key, ours.value, first, last) if ours else []
+    if not (ours and stakes):
+        return None
+    amount = total(_over_filed(ledger, stake) for stake in stakes)
+    return Exposure(ours, [stake.period for stake in stakes], amount)
+
+
+def _over_filed(ledger: Ledger, stake: Stake) -> Decimal | None:
+    """A fallback may already govern the period, but it is the filed factor that is in question."""
+    key, period = stake.factor.key, stake.period
+    filed = ledger.timeline(period).filed(key, period)
+    if stake.factor.source in ("report", "lapsed") or not filed:
+        return stake.difference
+    back = ledger.what_if(key, filed.value, period, period)[0].difference
+    return None if back is None or stake.difference is None else stake.difference - back

@@ -1,0 +1,108 @@
+"""How an account stands, period by period: its factors, and its charges as billed and as known."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+from cases.ledger import Ledger
+from cases.models import Adjustment
+from tariffs.bill import Rating
+from tariffs.periods import Period
+from tariffs.terms import FactorKey, round_half_up
+from tariffs.timeline import Factor
+
+CHART_PERIODS = 24
+LOOK_AHEAD = 9
+
+
+@dataclass(frozen=True)
+class FactorPoint:
+    """One factor in one period. Values are as stored."""
+
+    period: Period
+    filed: Decimal | None
+    measured: Decimal | None
+    applied: Factor
+    contested: bool
+
+
+@dataclass(frozen=True)
+class Charges:
+    period: Period
+    now: Rating
+    billed: Rating | None  # None until the period's bill day
+    invoiced: Decimal | None
+    variance: Decimal | None
+    adjustments: list[Adjustment]
+
+    @property
+    def minutes(self) -> Decimal:
+        measured = (minutes for split in self.now.splits for minutes in split.measured.values())
+        return round_half_up(sum(measured, Fraction(0)), 0)
+
+    @property
+    def posted(self) -> Decimal | None:
+        return self._sum(Adjustment.State.POSTED)
+
+    @property
+    def drafted(self) -> Decimal | None:
+        return self._sum(Adjustment.State.DRAFT)
+
+    def _sum(self, state: str) -> Decimal | None:
+        amounts = [a.amount for a in self.adjustments if a.state == state and a.amount is not None]
+        return sum(amounts, Decimal(0)) if amounts else None
+
+
+def charges(ledger: Ledger, periods: Iterable[Period]) -> list[Charges]:
+    adjustments = defaultdict(list)
+    standing = ledger.account.adjustments.filter(kind=Adjustment.Kind.RERATE).defer("trace")
+    for adjustment in standing.exclude(state=Adjustment.State.SUPERSEDED):
+        adjustments[adjustment.period].append(adjustment)
+    return [
+        Charges(
+            period,
+            ledger.rate(period),
+            ledger.rate_as_billed(period) if ledger.is_billed(period) else None,
+            ledger.billed[period].amount if period in ledger.billed else None,
+            ledger.variance(period),
+            adjustments[period],
+        )
+        for period in periods
+    ]
+
+
+def next_change(ledger: Ledger, key: FactorKey) -> tuple[Period, Factor] | None:
+    """The first coming period in which what is already on file gives another value."""
+    current = ledger.account.period_of(ledger.today)
+    value = ledger.factor(key, current).value
+    coming = ((p, ledger.factor(key, p)) for p in (current + 1).through(current + LOOK_AHEAD))
+    return next(((period, factor) for period, factor in coming if factor.value != value), None)
+
+
+def factor_series(ledger: Ledger, key: FactorKey) -> list[FactorPoint]:
+    """Up to two years, running on to the end of any lock and to a report that is still to start."""
+    current = ledger.account.period_of(ledger.today)
+    scopes = (key, key.general)
+    rulings = [r for r in ledger.rulings if r.key in scopes and not r.voided_at]
+    reports = [r for r in ledger.reports if r.key in scopes and not r.voided_at]
+    starts = [fact.first_period for fact in (*reports, *rulings)]
+    ends = [ruling.last_period for ruling in rulings if ruling.last_period]
+    last = min(max([current, *starts, *ends]), current + LOOK_AHEAD)
+    first = max(min([current - 5, *starts, *ledger.periods()]), last - (CHART_PERIODS - 1))
+    disputes = [c for c in ledger.account.cases.exclude(contested_from=None) if c.key == key]
+    points = []
+    for period in first.through(last):
+        filed = ledger.timeline(period).filed(key, period)
+        measured = ledger.measured_piu(key, [period]) if key.kind == "piu" else None
+        points.append(
+            FactorPoint(
+                period,
+                filed.value if filed else None,
+                None if measured is None else round(measured, 1),
+                ledger.factor(key, period),
+                any(case.contests(period) for case in disputes),
+            )
+        )
+    return points
