@@ -51,6 +51,8 @@ def decode(data: bytes) -> tuple[str, list[str]]:
             )
     # Old systems end a file with Ctrl-Z or pad it with NULs.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if not re.search("[\x01-\x08]", text):  # Fixed-width exports pad values with NULs too.
+        text = re.sub(r'(?<=[^\0])\0+(?=[,;\t|"\r\n])', "", text)
     if "\0" in text:
         raise SheetError("The file is not a table of text. Save it as .csv or .xlsx.")
     return text, warnings

@@ -21,7 +21,8 @@ TOTALS_LABEL = (
 )
 FOOTER = (
     r"(generated|exported|printed|created|report (generated|run)|end of (report|file|data))\b.*"
-    r"|(source|notes?):.*|page \d+( of \d+)?|\(?\d+ (rows?|records?|calls?)\b.*|#.*|[-=_* ]{3,}"
+    r"|(source|notes?):.*|page \d+( of \d+)?|\(?\d+ (rows?|records?|calls?)\b.*"
+    r"|#.*|[-=_* ]{3,}|```.*"
 )
 
 

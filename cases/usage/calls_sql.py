@@ -130,6 +130,7 @@ def _content(layout: Layout, fields: dict[str, str]) -> str:
 
 
 def _problem(layout: Layout, fields: dict[str, str], day_first: bool) -> str:
+    direction = "direction" if "direction" in fields else "''"
     if layout.name == "emi":
         not_a_call = emi.not_a_call()
     else:
@@ -138,16 +139,19 @@ def _problem(layout: Layout, fields: dict[str, str], day_first: bool) -> str:
         not_a_call = f"""
             WHEN lower(bare(calling)) = {heading} AND started IS NULL
                 OR array_to_string({cells}, '') = '' THEN '{BLANK}'
+            WHEN bare(start) || bare(calling) || bare(called) || bare({direction}) = ''
+                THEN '{SUMMARY}'
             WHEN started IS NULL AND regexp_full_match(
                 list_filter({cells}, lambda cell: cell <> '')[1],
                 {literal(f"{TOTALS_LABEL}|{FOOTER}")}
             ) THEN '{SUMMARY}'"""
-    direction = "direction" if "direction" in fields else "''"
     return f"""CASE {not_a_call}
         WHEN extra IS NOT NULL THEN '{RAGGED}'
         WHEN bare(start) = '' THEN 'The time is missing.'
         WHEN started IS NULL AND plausible(moment(start, {not day_first}).stamp)
             THEN reason('The time "{{}}" {OTHER_ORDER}', start)
+        WHEN regexp_full_match(start, '[2-6][0-9]{{4}}([.,][0-9]+)?')
+            THEN reason('The time "{{}}" is a spreadsheet day number. Format it as a date.', start)
         WHEN NOT coalesce(plausible(started), false)
             THEN reason('The time "{{}}" cannot be read. Write it like 2025-03-14 10:05:00.', start)
         WHEN way IS NULL

@@ -4,7 +4,7 @@
 
 -- Without padding, and without the ="..." or apostrophe that keeps a spreadsheet from reformatting.
 CREATE MACRO bare(cell) AS
-    regexp_replace(coalesce(cell, ''), '^[\s\pZ''"=]+|[\s\pZ"]+$', '', 'g');
+    regexp_replace(coalesce(cell, ''), '^[\s\pZ''"=]+|[\s\pZ"\x00]+$', '', 'g');
 
 CREATE MACRO reason(message, cell) AS replace(message, '{}', left(bare(cell), 60));
 
@@ -30,7 +30,7 @@ CREATE MACRO odd_number(cell) AS list_transform([bare(cell)], lambda t: CASE
     ELSE list_transform([regexp_replace(
         -- "Name" <sip:+17065550101;npdi@host>, tel:..., 7065550101.0, ... x12
         regexp_replace(t, '(?i)^.*<|(sips?|tel):|[@;>].*|[.,]00?$|\s*(x|ext\.?)\s*\d+$', '', 'g'),
-        '[-(). /\pZ\p{Pd}]', '', 'g')], lambda d: number_of_digits(d))[1]
+        '[-()., /\pZ\p{Pd}]', '', 'g')], lambda d: number_of_digits(d))[1]
 END)[1];
 
 -- `quick` is the cell cast to BIGINT. The cast also takes 7.0656E+09, which always ends in zeros.

@@ -1,6 +1,8 @@
 """EMI category 11: fixed-width records, with or without line ends."""
 
+import codecs
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from cases.usage.engine import literal
@@ -8,6 +10,7 @@ from cases.usage.options import EmiLayout
 from cases.usage.sources import Source
 from sheets.layout import HEADER_SEARCH_ROWS, Record
 
+BOM = codecs.BOM_UTF8.decode("latin-1")
 CALL, PACK = "11", "20"
 PREVIEWED = ("start", "time_of_day", "calling", "called", "direction", "cic", "duration")
 POSITION_OF = {"start": "date", "time_of_day": "connect_time"}
@@ -15,13 +18,14 @@ POSITION_OF = {"start": "date", "time_of_day": "connect_time"}
 PRINTABLE = bytes(b if 32 <= b < 127 or b == 10 else 32 for b in range(256))
 
 
-def sample(head: str, layout: EmiLayout) -> list[Record]:
+def sample(source: Source, layout: EmiLayout) -> list[Record]:
     """The first call records, split into PREVIEWED; none if the text is not EMI."""
 
     def cut(record: str, name: str) -> str:
         first, last = layout.positions[POSITION_OF.get(name, name)]
         return record[first - 1 : last]
 
+    head = _bytewise(source).head().removeprefix(BOM)
     lines = head.split("\n") if _has_line_ends(head, layout) else _split(head, layout)
     calls = [
         (line, [cut(record, name).strip() for name in PREVIEWED])
@@ -35,15 +39,17 @@ def sample(head: str, layout: EmiLayout) -> list[Record]:
 
 def write_lines(source: Source, layout: EmiLayout, target: Path) -> None:
     """Copy the records one to a line."""
+    source = _bytewise(source)
     has_line_ends, rest = _has_line_ends(source.head(), layout), ""
     with target.open("wb") as out:
         for chunk in source.chunks():
+            chunk = chunk.removeprefix(BOM)
             if not has_line_ends:
                 chunk = rest + chunk.replace("\n", "")
                 whole = len(chunk) - len(chunk) % layout.record_length
                 chunk, rest = "\n".join([*_split(chunk[:whole], layout), ""]), chunk[whole:]
-            out.write(chunk.encode("ascii", "replace").translate(PRINTABLE))
-        out.write(rest.encode("ascii", "replace").translate(PRINTABLE) + b"\n")
+            out.write(chunk.encode("latin-1", "replace").translate(PRINTABLE))
+        out.write(rest.encode("latin-1", "replace").translate(PRINTABLE) + b"\n")
 
 
 def fields(layout: EmiLayout) -> dict[str, str]:
@@ -82,6 +88,11 @@ def not_a_call() -> str:
     return f"""
         WHEN starts_with(record_id, '{PACK}') OR coalesce(trim(record_id), '') = '' THEN 'blank'
         WHEN NOT starts_with(record_id, '{CALL}') THEN reason({reason}, record_id)"""
+
+
+def _bytewise(source: Source) -> Source:
+    """Positions count bytes, whatever characters they make."""
+    return replace(source, encoding="latin-1") if source.encoding == "utf-8" else source
 
 
 def _has_line_ends(head: str, layout: EmiLayout) -> bool:

@@ -39,7 +39,10 @@ class Engine:
         except BaseException:
             self._connection.interrupt()
             raise
-        return job.result()
+        try:
+            return job.result()
+        except duckdb.IOException as error:  # A full disk, as a rule.
+            raise OSError(f"The study cannot use its working folder. {error}") from error
 
 
 @contextmanager

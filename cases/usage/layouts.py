@@ -51,7 +51,7 @@ def detect(source: Source, file: CallFile, emi_layout: EmiLayout) -> Layout:
     head = source.head()
     if not head.strip():
         raise SheetError("The file is empty.")
-    if not file.mapping and (records := emi.sample(head, emi_layout)):
+    if not file.mapping and (records := emi.sample(source, emi_layout)):
         places = {name: place for place, name in enumerate(emi.PREVIEWED)}
         return Layout("emi", list(emi.PREVIEWED), records, places=places)
     lines = head.split("\n")

@@ -1,6 +1,5 @@
 """Getting from an uploaded file to text on disk: unpacked, and out of its workbook."""
 
-import codecs
 import csv
 import shutil
 from collections.abc import Iterator
@@ -29,16 +28,13 @@ class Source:
     warnings: list[str]
 
     def chunks(self, size: int = CHUNK) -> Iterator[str]:
-        """The text with plain line ends. A stray byte becomes one character, so widths hold."""
-        with self.path.open(encoding=self.encoding, errors="accessaudit.stray") as text:
+        """The text with plain line ends. A stray byte becomes a placeholder."""
+        with self.path.open(encoding=self.encoding, errors="replace") as text:
             while chunk := text.read(size):
                 yield chunk.replace("\ufeff", "")
 
     def head(self) -> str:
         return next(self.chunks(HEAD), "")
-
-
-codecs.register_error("accessaudit.stray", lambda error: ("?", getattr(error, "start", 0) + 1))
 
 
 def mapped_columns(file: CallFile) -> list[Column]:

@@ -123,6 +123,8 @@ def _summarise(
         name = each.file.label
         files.append(FileSummary(name, each.layout.name or "", calls, each.rejected, repeated))
         warnings += [f"{name}: {warning}" for warning in each.warnings]
+        if each.rows == each.skipped:
+            warnings.append(f"{name}: The file has no calls.")
         if each.summaries:
             warnings.append(f"{name}: Rows of totals or footers left out: {each.summaries:,}.")
     if areas[LOST_DIGITS]:

@@ -9,6 +9,7 @@ from cases.usage.engine import literal
 from cases.usage.headings import DIRECTION_WORDS
 from cases.usage.layouts import Layout
 from cases.usage.options import DIRECTIONS, MILLISECONDS, CallFile, Options
+from sheets import SheetError
 from sheets.conventions import Conventions
 
 CLOCKS = (" %H:%M:%S", "T%H:%M:%S", " %H:%M", " %I:%M:%S %p", " %I:%M %p", " %H:%M:%S.%f")
@@ -66,7 +67,12 @@ def milliseconds(layout: Layout) -> str:
     """From `quick_duration` and `duration`."""
     rows = [(line, {"duration": value}) for line, value in layout.values("duration")]
     conventions = Conventions(rows, layout.separator, [])
-    marks = [conventions.mark("duration", row["duration"]) for _, row in rows]
+    marks = set()
+    for line, row in rows:
+        try:
+            marks.add(conventions.mark("duration", row["duration"]))
+        except SheetError as error:
+            raise SheetError(f"The duration {error}", line) from None
     mark, unit = "," if "," in marks else ".", MILLISECONDS[layout.duration_unit]
     # The cast also takes 1.5, 1e3 and 0x10, so it is trusted only if it spells the same.
     return rf"""CASE WHEN quick_duration::VARCHAR = duration THEN quick_duration::BIGINT * {unit}
@@ -85,7 +91,7 @@ def direction(layout: Layout, file: CallFile, options: Options) -> str:
         words = {options.emi.originating: DIRECTIONS[0], options.emi.terminating: DIRECTIONS[1]}
     else:
         words = DIRECTION_WORDS | (file.mapping.directions if file.mapping else {})
-    ways = {word.strip().lower(): DIRECTIONS.index(way) for word, way in words.items()}
+    ways = {word.strip().lower().rstrip("."): DIRECTIONS.index(way) for word, way in words.items()}
     if file.direction:
         ways[""] = DIRECTIONS.index(file.direction)
     spellings = dict.fromkeys([*(value for _, value in layout.values("direction")), *ways])
@@ -95,4 +101,4 @@ def direction(layout: Layout, file: CallFile, options: Options) -> str:
         if word.lower() in ways
     ]
     table = ", ".join(f"{literal(word)}: {way}" for word, way in ways.items())
-    return f"CASE {' '.join(quick)} ELSE MAP {{{table}}}[lower(bare(direction))] END"
+    return f"CASE {' '.join(quick)} ELSE MAP {{{table}}}[rtrim(lower(bare(direction)), '.')] END"

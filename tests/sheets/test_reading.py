@@ -71,6 +71,7 @@ SAME = {
     "totals": CLEAN + "Total,,1222.50\nGenerated on 5/1/2025\n",
     "header again": CLEAN + "customer,due_date,amount\n",
     "trailing separators": CLEAN.replace("0\n", "0,,\n"),
+    "nul padding": CLEAN.replace("Telecom", "Telecom\0\0"),
     "padded quotes": CLEAN.replace("Peña Telecom", ' "Peña Telecom" '),
     "us spelling": CLEAN.replace("2025-04-02,-12", "4/2/25,($12.00)"),
     "european": "amount;due_date;customer\n1.234,50;14.03.2025;Peña Telecom\n"

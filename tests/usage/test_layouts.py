@@ -70,6 +70,8 @@ SAME = {
     "titles": lambda text: "Call report\n\nFrom,March,To,April\n" + text,
     "empty rows": lambda text: text.replace("\n", "\n\n,,,,,,\n"),
     "totals": lambda text: text + "Total,,,,7190,,\n(12 rows)\n",
+    "totals with no label": lambda text: text + ",,,,7190,,\n",
+    "padded values": lambda text: text.replace("ing,7", "ing\0, 7"),
     "header again": lambda text: text + text.splitlines()[0],
     "trailing separator": lambda text: text.replace("S0\n", "S0,\n"),
     "aliases": lambda text: (
@@ -145,7 +147,7 @@ def test_emi(call_file, line_end):
         emi(kind="010101"),
         "202202".ljust(210),
     ]
-    data = line_end.join(records).encode().replace(b"202201  ", b"202201\xf1,")
+    data = line_end.join(records).encode().replace(b"202201    ", b"202201\xf1,\xc3\xb1")
     study = run_study([call_file(data)])
     assert [total[1:] for total in study.daily] == [
         ("0288", "", "originating", "non_8yy", "interstate", Decimal("205.5"), 1),
