@@ -1,5 +1,6 @@
 """What a customer can file on each account, when it is due, and what filing it now would do."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
 
@@ -74,11 +75,11 @@ class Outlook:
         self._held = set(holds.filter(account__in=accounts).values_list("account", flat=True))
         self._effects: dict[tuple[object, ...], Effect | Refusal] = {}
 
-    def slots(self, every: bool = False) -> list[Slot]:
-        """The usual factors of each account; with `every`, all that its tariff takes."""
+    def slots(self, in_full: Container[int] = ()) -> list[Slot]:
+        """Each account's usual factors; for the ids `in_full`, all that the tariff takes."""
         found = []
         for account in self.accounts:
-            pack = self._pack(account)
+            pack, every = self._pack(account), account.pk in in_full
             for key in pack.factor_keys():
                 if pack.require_factor(key).reports:
                     classes = ["", *TRAFFIC_CLASSES] if key.direction else [""]
@@ -103,7 +104,7 @@ class Outlook:
             due = windows.due(closed + 3)
             filed = any(f.key.general == key.general and f.stands_for > closed for f in on_file)
             if effect.late:
-                caveat = f"This quarter's due date, {spell(windows.due(closed))}, has passed."
+                caveat = f"Past the due date of {spell(windows.due(closed))}."
         if effect and account.pk in self._held:
             work = Work(self.actor, account, self.actor.now)
             if hold := rulings.holding(work, key, effect.first_period):

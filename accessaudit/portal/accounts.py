@@ -111,13 +111,13 @@ def _factors(request: Request, ledger: Ledger) -> Factors:
         for period in reversed(periods)
         for lookup in [ledger.factors(period)]
     }
-    idle = ("none", "default")
-    main = [
-        key
-        for key in keys
-        if key.direction or any(found[key].source not in idle for found in factors.values())
-    ]
+    main = [key for key in keys if any(_matters(found[key]) for found in factors.values())]
     return {period: {key: found[key] for key in main} for period, found in factors.items()}
+
+
+def _matters(factor: Factor) -> bool:
+    """The default of a factor that few accounts use, such as SPLU, is not worth a column."""
+    return factor.value is not None and (factor.source != "default" or bool(factor.key.direction))
 
 
 def _spans(

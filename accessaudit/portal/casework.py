@@ -127,7 +127,7 @@ def notice(request: Request, pk: int) -> HttpResponse:
         "title": found.subject,
         "notice": found,
         "waiting": _acknowledgment(found) == "Waiting",
-        "starts_clock": found.deadlines.filter(awaits_receipt=True).exists(),
+        "from_receipt": found.deadlines.filter(status="open", days_from_receipt__gt=0).exists(),
     }
     return render(request, "portal/notice.html", context)
 

@@ -65,7 +65,10 @@ def grid(request: Request) -> HttpResponse:
     accounts = rows(request, Account).filter(**({"pk": account.pk} if account else {}))
     order = request.GET.get("basis") == Filing.Basis.ORDER
     basis = Filing.Basis.ORDER if order else Filing.Basis.QUARTERLY
-    slots = Outlook(request.actor, accounts, basis).slots(every=bool(account))
+    more = request.GET.get("more", "").split("-")  # the accounts opened to all their factors
+    outlook = Outlook(request.actor, accounts, basis)
+    in_full = {a.pk for a in outlook.accounts if account or str(a.pk) in more}
+    slots = outlook.slots(in_full)
     slots.sort(key=lambda slot: (slot.account.ban, not slot.usual))
     if "carry" in request.POST or "change" in request.POST:
         form = GridForm(slots=slots, basis=basis, initial=request.POST.dict())
@@ -82,6 +85,8 @@ def grid(request: Request) -> HttpResponse:
         "form": form,
         "account": account,
         "tab": basis,
+        "in_full": in_full,
+        "more": "".join(f"{pk}-" for pk in sorted(in_full)),
         "can_carry": any(slot.last and slot.effect for slot in slots),
     }
     return render(request, "portal/file.html", context)

@@ -86,7 +86,7 @@ def _reports(request: Request) -> Iterator[Due]:
 def _lapses(deadlines: QuerySet[Deadline], today: date) -> Iterator[Due]:
     missed = deadlines.filter(kind=Kind.REPORT, optional=False, due__lt=today)
     stale = deadlines.filter(kind=Kind.UPDATE, due__lte=today + STALE_WARNING)
-    for title, found in (("Quarterly report", missed), ("Refile, or the factor is stale", stale)):
+    for title, found in (("Quarterly report", missed), ("Refile before a factor is stale", stale)):
         totals = found.aggregate(
             due=Min("due"), count=Count("pk"), accounts=Count("account", distinct=True)
         )
