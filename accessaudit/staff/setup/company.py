@@ -19,6 +19,15 @@ from cases.notices import pdf
 from cases.workflows import setup
 
 form_view = require_http_methods(["GET", "HEAD", "POST"])
+SAMPLE_LETTER = {
+    "customer": {"name": "Sample Long Distance", "address": "1 Sample Street\nAnytown, ST 00000"},
+    "account": {"ban": "SAMPLE-1"},
+    "tariff": "Your access tariff",
+    "paragraphs": [
+        "This is how your notices will look. A real one says what is asked of the customer, "
+        "by when, and under which section of the tariff."
+    ],
+}
 
 
 def record_page(
@@ -107,9 +116,10 @@ def sample_letter(request: Request) -> HttpResponse:
 
 
 def _sample(request: Request, company: Company) -> HttpResponse:
-    context = {"letterhead": company, "today": request.today}
+    notice = {"subject": "A sample letter", "dated": request.today, "content": SAMPLE_LETTER}
+    context = {"letterhead": company, "notice": notice, "mark": "Sample", "preview": True}
     try:
-        content = pdf.render_pdf("staff/setup/sample_letter.html", context)
+        content = pdf.render_pdf("letters/notice.html", context)
     except pdf.PdfUnavailable as error:
         return render(request, "web/no_pdf.html", {"advice": str(error)}, status=503)
     return HttpResponse(content, "application/pdf")
