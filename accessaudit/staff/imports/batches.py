@@ -1,0 +1,274 @@
+"""The pages of an import: choosing the file, the preview, the result and the withdrawal."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.db.models import Count, Sum
+from django.http import FileResponse, Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django_filters import ChoiceFilter, FilterSet
+
+from accessaudit.staff.imports import common, flags
+from accessaudit.staff.imports.forms import BringInForm, CallsForm, TableForm, WithdrawForm
+from accessaudit.web.forms import attempt, bind, form_page
+from accessaudit.web.lists import EXPORTS, Column, list_page, spreadsheet, table
+from accessaudit.web.pages import Request, View, fetch, page, rows
+from cases import access, history
+from cases.access import Actor
+from cases.imports import batches, gaps, withdrawal
+from cases.imports.calls import FIELDS as CALL_FIELDS
+from cases.imports.cells import Field
+from cases.imports.tables import MOST_ROWS
+from cases.models.imports import Import
+
+Kind, State = Import.Kind, Import.State
+PURPOSES = {
+    Kind.CALLS: "From the switch. They measure each carrier's PIU.",
+    Kind.USAGE: "Minutes from the billing system, and what they were billed at.",
+    Kind.CUSTOMERS: "Carriers, with their contacts.",
+    Kind.ACCOUNTS: "BANs, with their CICs and tariffs.",
+    Kind.FACTORS: "Past reports. No receipts are sent, and nothing is re-rated.",
+    Kind.INVOICES: "Bills as rendered. Import their payments next.",
+    Kind.PAYMENTS: "Money received against invoices.",
+}
+SHOWN = 10
+COLUMNS = (
+    Column("Import", "pk", "pk", "code", common.link("staff:import")),
+    Column("File", "title", "title", link=common.link("staff:import")),
+    Column("Kind", "get_kind_display", "kind"),
+    Column("Status", "status", "state", "badge"),
+    Column("Rows", lambda batch: batch.result.get("taken"), kind="number"),
+    Column("Rejected", lambda batch: batch.result.get("rejected"), kind="number"),
+    Column("Uploaded", "started_at", "started_at", "moment"),
+    Column("By", "started_by"),
+)
+GROUP_COLUMNS = (
+    Column("CIC", "cic", "cic", "code"),
+    Column("End office", "end_office", "end_office", "code"),
+    Column("Direction", "get_direction_display", "direction"),
+    Column("Calls", "calls", "calls", "number"),
+    Column("Minutes", "minutes", "seconds", "number"),
+)
+PLACED_COLUMNS = (*common.ACCOUNT_COLUMNS, *GROUP_COLUMNS)
+HELD_COLUMNS = (*GROUP_COLUMNS, Column("Why they wait", "held_because"))
+
+
+class Filters(FilterSet):
+    kind = ChoiceFilter(choices=Kind.choices, empty_label="Any")
+    state = ChoiceFilter(label="Status", choices=State.choices, empty_label="Any")
+
+
+@page(access.STAFF)
+@require_safe
+def imports(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        rows(request, Import).select_related("job", "started_by").defer("sample", "added"),
+        COLUMNS,
+        title="Imports",
+        empty="Nothing has been imported. To get started, import customers and then accounts.",
+        filters=Filters,
+        template="staff/imports/imports.html",
+        kinds=[(kind, Kind(kind).label, purpose) for kind, purpose in PURPOSES.items()],
+    )
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "POST"])
+def new(request: Request, kind: str) -> HttpResponse:
+    fields, limits = _fields(kind), batches.limits(kind)
+
+    def act(form: Any) -> str:
+        files = form.cleaned_data["files"]
+        return _address(batches.start(request.actor, request.company, kind, files, form.how))
+
+    form_class = CallsForm if kind == Kind.CALLS else TableForm
+    return form_page(
+        request,
+        bind(request, form_class, company=request.company, limits=limits),
+        act,
+        title=f"Import {Kind(kind).label.lower()}",
+        button="Upload and preview",
+        back=reverse("staff:imports"),
+        template="staff/imports/new.html",
+        lead=f"{PURPOSES[Kind(kind)]} You see a preview before anything is stored.",
+        kind=kind,
+        columns=fields,
+        limits=common.limits_text(limits) + f", {MOST_ROWS:,} rows" * (kind != Kind.CALLS),
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def template(request: Request, kind: str) -> HttpResponse:
+    fields = _fields(kind)
+    form = "xlsx" if request.GET.get("export") == "xlsx" else "csv"
+    example = [field.example for field in fields]
+    return spreadsheet(f"{kind} template", [field.name for field in fields], [example], form)
+
+
+@page(access.STAFF)
+@require_safe
+def detail(request: Request, pk: int) -> HttpResponse:
+    batch = fetch(request, Import, pk, "job", "company", "started_by")
+    context: dict[str, Any] = {"row": batch, "title": batch.title, "result": batch.result}
+    context |= {
+        "files": batch.files.all(),
+        "layout": common.LAYOUTS.get(batch.sample.get("layout")),
+    }
+    if batch.result and not batch.busy and batch.state != State.WITHDRAWN:
+        context |= _offices(batch) | (_calls(batch) if batch.kind == Kind.CALLS else {})
+        if batch.state == State.IMPORTED and batch.kind in batches.MEASURED:
+            flagged = flags.flagged(request).filter(account__imports=batch)
+            context |= {"flags": table(flagged[:SHOWN], flags.columns(request, batch))}
+            context |= {"flagged": flagged.count(), "threshold": gaps.THRESHOLD}
+    return render(request, "staff/imports/import.html", context)
+
+
+def _button(step: Callable[[Actor, Import], None]) -> View:
+    @page(access.WORKERS)
+    @require_POST
+    def view(request: Request, pk: int) -> HttpResponse:
+        batch = fetch(request, Import, pk)
+        attempt(request, lambda: step(request.actor, batch), "")
+        return redirect(_address(batch))
+
+    return view
+
+
+confirm = _button(batches.confirm)
+check = _button(batches.read_again)
+discard = _button(batches.discard)
+match_again = _button(batches.bring_in)
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "POST"])
+def reading(request: Request, pk: int) -> HttpResponse:
+    batch = _of_calls(request, pk)
+    return common.reading_page(
+        request, batch, _address(batch), lambda how: batches.read_again(request.actor, batch, how)
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def rejected(request: Request, pk: int) -> HttpResponseBase:
+    batch = fetch(request, Import, pk)
+    if not batch.rejected_rows:
+        raise Http404("This import has no rejected rows.")
+    summary = f"Downloaded the rejected rows of {batch}."
+    history.record(request.actor, batch.company, "downloaded", summary, subject=batch)
+    return FileResponse(
+        batch.rejected_rows.open("rb"),
+        as_attachment=True,
+        filename=f"import-{batch.pk}-rejected.csv",
+        content_type=EXPORTS["csv"],
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def placed(request: Request, pk: int) -> HttpResponse:
+    batch = _of_calls(request, pk)
+    return list_page(
+        request,
+        batch.groups.exclude(account=None).select_related("account__customer"),
+        PLACED_COLUMNS,
+        title="Calls by account",
+        empty="No call in this import has an account.",
+        template="staff/imports/groups.html",
+        row=batch,
+    )
+
+
+@page(access.STAFF)
+@require_http_methods(["GET", "POST"])
+def held(request: Request, pk: int) -> HttpResponse:
+    batch = _of_calls(request, pk)
+    form = bind(request, BringInForm, batch=batch)
+    if request.method == "POST":
+        access.require(request.actor, access.WORKERS, batch.company)
+        if form.is_valid():
+            attempt(
+                request, lambda: batches.bring_in(request.actor, batch, **form.cleaned_data), ""
+            )
+            return redirect(_address(batch))
+    return list_page(
+        request,
+        batch.groups.filter(account=None),
+        HELD_COLUMNS,
+        title="Calls that wait for an account",
+        empty="Every call in this import has its account.",
+        template="staff/imports/groups.html",
+        row=batch,
+        form=form if batch.state == State.IMPORTED else None,
+    )
+
+
+@page(access.WORKERS)
+@require_http_methods(["GET", "POST"])
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    batch = fetch(request, Import, pk)
+
+    def act(form: WithdrawForm) -> str:
+        batches.withdraw(request.actor, batch, form.cleaned_data["reason"])
+        return _address(batch)
+
+    return form_page(
+        request,
+        bind(request, WithdrawForm),
+        act,
+        title=f"Withdraw {batch.title}",
+        button="Withdraw the import",
+        back=_address(batch),
+        template="staff/imports/withdraw.html",
+        row=batch,
+        obstacles=withdrawal.obstacles(batch),
+    )
+
+
+def _address(batch: Import) -> str:
+    return reverse("staff:import", args=[batch.pk])
+
+
+def _of_calls(request: Request, pk: int) -> Import:
+    batch = fetch(request, Import, pk)
+    if batch.kind != Kind.CALLS:
+        raise Http404("This is not an import of call records.")
+    return batch
+
+
+def _fields(kind: str) -> tuple[Field, ...]:
+    if kind not in Kind.values:
+        raise Http404("There is no such kind of import.")
+    return CALL_FIELDS if kind == Kind.CALLS else batches.TABLES[kind].fields
+
+
+def _calls(batch: Import) -> dict[str, Any]:
+    context = {}
+    for name, groups, columns in (
+        ("placed", batch.groups.exclude(account=None), PLACED_COLUMNS),
+        ("held", batch.groups.filter(account=None), HELD_COLUMNS),
+    ):
+        sums = groups.aggregate(count=Count("pk"), calls=Sum("calls", default=0))
+        shown = table(groups.select_related("account__customer")[:SHOWN], columns)
+        context[name] = sums | shown | {"more": sums["count"] > SHOWN}
+    return context
+
+
+def _offices(batch: Import) -> dict[str, Any]:
+    """The end offices that the import will create, or that still cannot price transport."""
+    names = batch.result.get("offices", [])
+    known = {office.clli: office for office in batch.company.end_offices.all()} if names else {}
+    return {
+        "new_offices": [name for name in names if name not in known],
+        "bare_offices": [
+            office
+            for name in names
+            if (office := known.get(name)) and office.tandem_routed and office.rated_miles is None
+        ],
+    }

@@ -1,0 +1,99 @@
+"""What the pages of imports and studies share: progress, the reading page, and gaps as a table."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from accessaudit.staff.imports.forms import ReadingForm
+from accessaudit.web.forms import bind, form_page
+from accessaudit.web.lists import Column
+from accessaudit.web.pages import Request, fetch, page
+from cases import access, jobs
+from cases.imports import reading
+from cases.imports.reading import Reading
+from cases.models import Job
+from cases.models.imports import FileWork
+from sheets.archives import Limits, size_text
+
+LAYOUTS = {
+    "plain": "Named columns",
+    "asterisk": "Asterisk Master.csv",
+    "freeswitch": "FreeSWITCH Master.csv",
+    "emi": "EMI category 11",
+    "mapped": "Mapped columns",
+}
+
+
+def link(route: str, attribute: str = "pk") -> Callable[[Any], str | None]:
+    def address(row: Any) -> str | None:
+        pk = getattr(row, attribute)
+        return reverse(route, args=[pk]) if pk else None
+
+    return address
+
+
+ACCOUNT_COLUMNS = (
+    Column("Customer", "account.customer.name", "account__customer__name"),
+    Column("Account", "account.ban", "account__ban", "code", link("staff:account", "account_id")),
+)
+GAP_COLUMNS = (
+    Column("Factor", lambda gap: gap.key.label[0].upper() + gap.key.label[1:]),
+    Column("Periods", lambda gap: _months(gap), "last_period", "code"),
+    Column("Filed %", "filed", "filed", "number"),
+    Column("Measured %", "measured", "measured", "number"),
+    Column("Dollars between", "dollars", "dollars", "money"),
+    Column("Re-rating", "rerating", "rerating", "money"),
+)
+
+
+def numbers(request: Request, name: str) -> list[int]:
+    """The ids that the query string gives under a name."""
+    return [int(v) for v in request.GET.getlist(name) if v.isdecimal() and len(v) < 18]
+
+
+def limits_text(limits: Limits) -> str:
+    return (
+        f"{size_text(limits.file)} a file, {size_text(limits.unpacked)} unpacked, "
+        f"{size_text(limits.line)} a line"
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def progress(request: Request, pk: int) -> HttpResponse:
+    job = fetch(request, Job, pk)
+    if job.state not in jobs.UNFINISHED:
+        return HttpResponseClientRefresh()
+    return render(request, "staff/imports/progress.html", {"job": job})
+
+
+def reading_page(
+    request: Request, row: FileWork, back: str, read_again: Callable[[Reading], None]
+) -> HttpResponse:
+    def act(form: ReadingForm) -> str:
+        mapping = form.mapping
+        read_again(form.reading(mapping.as_json() if mapping else None))
+        if mapping and (name := form.cleaned_data["name"]):
+            reading.save_mapping(request.actor, row.company, name, mapping, row.sample["columns"])
+        return back
+
+    return form_page(
+        request,
+        bind(request, ReadingForm, row=row),
+        act,
+        title="How to read the file",
+        button="Read the file",
+        back=back,
+        template="staff/imports/reading.html",
+        row=row,
+    )
+
+
+def _months(gap: Any) -> str:
+    ends = dict.fromkeys((gap.first_period, gap.last_period))
+    return " – ".join(f"{period.start():%b %Y}" for period in ends)

@@ -1,0 +1,82 @@
+"""Accounts whose measured traffic contradicts their filed factor."""
+
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+from django_filters import CharFilter, FilterSet
+
+from accessaudit.staff.imports import common
+from accessaudit.web.lists import EXPORTS, Column, list_page
+from accessaudit.web.pages import Request, page, rows
+from cases import access
+from cases.imports import gaps
+from cases.models import Case
+from cases.models.imports import Contradiction, Import
+
+
+class Filters(FilterSet):
+    customer = CharFilter("account__customer__name", "icontains", label="Customer")
+    ban = CharFilter("account__ban", "icontains", label="BAN")
+
+
+def flagged(request: Request) -> QuerySet[Contradiction]:
+    same = {n: OuterRef(n) for n in ("account", "factor_kind", "direction", "traffic_class")}
+    open_case = Subquery(Case.objects.filter(closed_on=None, **same).values("pk")[:1])
+    found = rows(request, Contradiction).select_related("account__customer")
+    return gaps.ranked(found.annotate(open_case=open_case))
+
+
+def columns(request: Request, batch: Import | None = None) -> list[Column]:
+    """With the ways on from each flag, for those who can take them."""
+    found = [*common.ACCOUNT_COLUMNS, *common.GAP_COLUMNS]
+    if request.GET.get("export") in EXPORTS:
+        more = {"Minutes": "minutes", "Not priced because": "missing", "Checked": "checked_at"}
+        return found + [Column(label, name) for label, name in more.items()]
+    if not access.may(request.user, access.WORKERS, request.company):
+        return found
+    study = f"{reverse('staff:study_new')}?{f'import={batch.pk}&' if batch else ''}account="
+    return [
+        *found,
+        Column("Evidence", lambda _: "Study", link=lambda flag: f"{study}{flag.account_id}"),
+        Column("Case", _case_label, kind="code", link=_case_address),
+    ]
+
+
+@page(access.STAFF)
+@require_safe
+def contradictions(request: Request) -> HttpResponse:
+    found = flagged(request)
+    if accounts := common.numbers(request, "account"):
+        found = found.filter(account__in=accounts)
+    return list_page(
+        request,
+        found,
+        columns(request),
+        title="Contradicted factors",
+        empty="No measured traffic contradicts a filed factor. Import call records to measure it.",
+        filters=Filters,
+        template="staff/imports/flags.html",
+        job=gaps.running_check(request.company),
+        threshold=gaps.THRESHOLD,
+        periods=gaps.PERIODS_CHECKED,
+    )
+
+
+@page(access.WORKERS)
+@require_POST
+def check(request: Request) -> HttpResponse:
+    gaps.check_company(request.actor, request.company)
+    return redirect("staff:contradictions")
+
+
+def _case_label(flag: Contradiction) -> str:
+    pk = vars(flag)["open_case"]
+    return Case(pk=pk).number if pk else "Request data"
+
+
+def _case_address(flag: Contradiction) -> str:
+    if pk := vars(flag)["open_case"]:
+        return reverse("staff:case", args=[pk])
+    return reverse("staff:factor_step", args=[flag.account_id, str(flag.key), "request_data"])

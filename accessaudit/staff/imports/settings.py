@@ -1,0 +1,89 @@
+"""The area codes, the EMI layout and the saved mappings."""
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+
+from accessaudit.staff.imports.forms import EmiForm
+from accessaudit.web.forms import attempt, bind, form_page
+from accessaudit.web.pages import Request, fetch, page, rows
+from cases import access
+from cases.imports import reading
+from cases.models.imports import SavedMapping
+from cases.usage.options import EmiLayout
+
+
+class ReportForm(forms.Form):
+    file = forms.FileField(
+        label="NANPA's NPA report", help_text="The whole CSV file, exactly as NANPA publishes it."
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def overview(request: Request) -> HttpResponse:
+    options = reading.options(request.company)
+    context = {
+        "title": "Reading call records",
+        "area_codes": options.area_codes,
+        "emi": EmiForm(layout=options.emi),
+        "emi_changed": options.emi != EmiLayout(),
+        "mappings": rows(request, SavedMapping),
+    }
+    return render(request, "staff/imports/settings.html", context)
+
+
+@page(access.ADMINISTRATORS)
+@require_http_methods(["GET", "POST"])
+def area_codes(request: Request) -> HttpResponse:
+    back = reverse("staff:import_settings")
+
+    def act(form: ReportForm) -> str:
+        file = form.cleaned_data["file"]
+        messages.success(request, reading.update_area_codes(request.actor, request.company, file))
+        return back
+
+    return form_page(
+        request,
+        bind(request, ReportForm),
+        act,
+        title="Update the area codes",
+        button="Update",
+        back=back,
+        lead="Later imports and studies use the new table. Usage on file stays as it was measured.",
+    )
+
+
+@page(access.ADMINISTRATORS)
+@require_http_methods(["GET", "POST"])
+def emi(request: Request) -> HttpResponse:
+    back = reverse("staff:import_settings")
+    shipped = "shipped" in request.GET
+
+    def act(form: EmiForm) -> str:
+        reading.set_emi_layout(request.actor, request.company, form.layout)
+        return back
+
+    layout = EmiLayout() if shipped else reading.options(request.company).emi
+    return form_page(
+        request,
+        bind(request, EmiForm, layout=layout),
+        act,
+        title="Change the EMI layout",
+        button="Save the layout",
+        back=back,
+        done="The layout is saved.",
+        template="staff/imports/sections.html",
+        lead="Later imports and studies use it. Usage on file stays as it was read.",
+    )
+
+
+@page(access.WORKERS)
+@require_POST
+def delete_mapping(request: Request, pk: int) -> HttpResponse:
+    saved = fetch(request, SavedMapping, pk)
+    attempt(request, lambda: reading.delete_mapping(request.actor, saved), f"Deleted {saved}.")
+    return redirect("staff:import_settings")

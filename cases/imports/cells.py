@@ -1,0 +1,128 @@
+"""One row of an imported table, read into the product's own values."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import TypeVar
+
+from cases.workflows.work import EARLIEST
+from sheets import Column, Row
+from sheets.errors import quoted
+from sheets.layout import header_key
+from tariffs.calendar import spell
+from tariffs.errors import Refusal
+from tariffs.periods import Period
+from tariffs.terms import dollars, plain
+
+T = TypeVar("T")
+Words = Mapping[str, str]
+"""Each value, with the other spellings that mean it, separated by spaces."""
+
+DIRECTION_WORDS = {"originating": "o orig originate", "terminating": "t term terminate"}
+CLASS_WORDS = {
+    "non_8yy": "non800 nontollfree regular standard",
+    "8yy": "800 8xx tollfree",
+    "n00": "500700900 500 700 900",
+}
+YES_OR_NO = {"yes": "y true 1 x", "no": "n false 0"}
+LAST_YEAR = 2089
+LARGEST = 10**11
+
+
+@dataclass(frozen=True)
+class Field(Column):
+    """A column, with what the page and the template say about it. A required one is never blank."""
+
+    example: str = ""
+    help: str = ""
+
+
+def account_field(required: bool = True, help: str = "The BAN.") -> Field:
+    aliases = ("ban", "billing account", "billing account number", "account number", "account no")
+    return Field("account", aliases, required, "BAN-1001", help)
+
+
+class Cells:
+    """Each getter notes in `shown` how it understood the cell, for the preview."""
+
+    def __init__(self, row: Row) -> None:
+        self.row = row
+        self.line = row.line
+        self.shown: dict[str, str] = {}
+
+    def __getitem__(self, name: str) -> str:
+        if "\0" in self.row[name]:
+            raise Refusal(f"In column {quoted(name)}, the text is damaged (it has a null byte).")
+        return self.row[name]
+
+    def choice(self, name: str, words: Words) -> str:
+        key = header_key(self[name])
+        for value, others in words.items():
+            if key in (header_key(value), *others.split()):
+                self.shown[name] = value
+                return value
+        if self[name]:
+            raise self._bad(name, f"is not one of {', '.join(words)}")
+        return ""
+
+    def yes(self, name: str, default: bool = False) -> bool:
+        answer = self.choice(name, YES_OR_NO)
+        return answer == "yes" if answer else default
+
+    def day(self, name: str) -> date | None:
+        day = self.row.date(name)
+        if day:
+            self._check_year(name, day.year)
+        return self._note(name, day, spell)
+
+    def period(self, name: str) -> Period | None:
+        month = self.row.period(name)
+        if month:
+            self._check_year(name, month[0])
+        return self._note(name, Period(*month) if month else None, lambda period: period.label)
+
+    def number(self, name: str) -> Decimal | None:
+        number = self.row.decimal(name)
+        if number is not None and not 0 <= number < LARGEST:
+            raise self._bad(name, "is below zero" if number < 0 else "is too large")
+        return self._note(name, number, lambda number: f"{Decimal(plain(number)):,f}")
+
+    def whole(self, name: str) -> int | None:
+        number = self.number(name)
+        if number and number % 1:
+            raise self._bad(name, "is not a whole number")
+        return None if number is None else int(number)
+
+    def money(self, name: str) -> Decimal | None:
+        amount = self.number(name)
+        if amount and amount != round(amount, 2):
+            raise self._bad(name, "is not dollars and cents")
+        return self._note(name, amount, dollars)
+
+    def percent(self, name: str) -> Decimal | None:
+        value = self.number(name)
+        if value and value > 100:
+            raise self._bad(name, "is over 100")
+        if value and value < 1 and "%" not in self[name]:
+            meant = f"{plain(100 * value)}% or {plain(value)}%"
+            raise self._bad(name, f"could mean {meant}. Write it with its % sign")
+        return value
+
+    def _check_year(self, name: str, year: int) -> None:
+        if not EARLIEST.year <= year <= LAST_YEAR:
+            raise self._bad(name, f"is not in the years {EARLIEST.year} to {LAST_YEAR}")
+
+    def _note(self, name: str, value: T | None, show: Callable[[T], str]) -> T | None:
+        if value is not None:
+            self.shown[name] = show(value)
+        return value
+
+    def _bad(self, name: str, problem: str) -> Refusal:
+        return Refusal(f"In column {quoted(name)}, {quoted(self[name])} {problem}.")
+
+
+def given(value: T | None) -> T:
+    """The value of a required column, which the importer has already found not to be blank."""
+    assert value is not None
+    return value

@@ -1,0 +1,87 @@
+"""Finding the account and the end office that a file means."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from cases.access import Actor
+from cases.models import Account, Company, EndOffice
+from cases.workflows import setup
+from sheets.errors import quoted
+from tariffs.errors import Refusal
+
+LONGEST_CLLI = 40
+
+
+class Directory:
+    """A company's accounts and end offices, each loaded once."""
+
+    def __init__(self, company: Company) -> None:
+        self.company = company
+
+    @cached_property
+    def accounts(self) -> dict[int, Account]:
+        found = self.company.accounts.prefetch_related("tariff", "other_tariff")
+        return {account.pk: account for account in found}
+
+    @cached_property
+    def offices(self) -> dict[str, EndOffice]:
+        return {office.clli: office for office in self.company.end_offices.all()}
+
+    def account(self, ban: str) -> Account:
+        """Spreadsheets drop a BAN's leading zeros, so those count only to tell two apart."""
+        found = self._by_ban.get(_loose(ban), [])
+        found = [account for account in found if account.ban == ban] or found
+        if len(found) > 1:
+            raise Refusal(f"{quoted(ban)} could be {' or '.join(a.ban for a in found)}.")
+        if not found:
+            raise Refusal(f"No account has the BAN {quoted(ban)}. Add the account first.")
+        return found[0]
+
+    def carriers(self, cic: str, end_office: str, direction: str) -> list[Account]:
+        """The open accounts that could carry a call.
+
+        Where several share its CIC, its direction narrows them, then the state in its CLLI.
+        """
+        found = self._by_cic.get(cic, [])
+        found = [a for a in found if a.only_direction in ("", direction)] or found
+        state = end_office[4:6]
+        if any(a.state and a.state == state for a in found):
+            return [a for a in found if a.state in ("", state)]
+        return found
+
+    def office_name(self, given: str) -> str:
+        """A company with one end office need not name it."""
+        if len(given) > LONGEST_CLLI:
+            raise Refusal(f"An end office's name has at most {LONGEST_CLLI} characters.")
+        if not given and len(self.offices) != 1:
+            raise Refusal("No end office is named.")
+        return given.upper() or next(iter(self.offices))
+
+    @cached_property
+    def _by_ban(self) -> dict[str, list[Account]]:
+        found = defaultdict(list)
+        for account in self.accounts.values():
+            found[_loose(account.ban)].append(account)
+        return found
+
+    @cached_property
+    def _by_cic(self) -> dict[str, list[Account]]:
+        found = defaultdict(list)
+        for account in self.accounts.values():
+            for cic in account.cics.split() if account.active else ():
+                found[cic].append(account)
+        return found
+
+
+def add_offices(actor: Actor, company: Company, names: Iterable[str]) -> dict[str, EndOffice]:
+    """The end offices of these names. One that is new is created, with no miles yet."""
+    wanted = set(names)
+    found = {office.clli: office for office in company.end_offices.filter(clli__in=wanted)}
+    for name in sorted(wanted - set(found)):
+        found[name] = setup.save(actor, EndOffice(company=company, clli=name))
+    return found
+
+
+def _loose(ban: str) -> str:
+    return "".join(ban.casefold().split()).lstrip("0")

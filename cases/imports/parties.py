@@ -1,0 +1,218 @@
+"""Importing customers with their contacts, and accounts. Neither changes what is on file."""
+
+from functools import cached_property
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model
+
+from cases.imports.cells import DIRECTION_WORDS, Cells, Field, account_field
+from cases.imports.tables import Table
+from cases.models import Account, Contact, Customer, Tariff
+from cases.workflows import setup
+from sheets.errors import quoted
+from tariffs.errors import Refusal
+
+CUSTOMER_NAMES = ("customer name", "carrier", "carrier name", "name", "company")
+
+
+class Customers(Table[tuple[Customer, Contact | None]]):
+    fields = (
+        Field(
+            "customer",
+            CUSTOMER_NAMES,
+            True,
+            "Example Long Distance",
+            "Repeat it on a row for each contact.",
+        ),
+        Field("acna", (), False, "EXL"),
+        Field("address", ("mailing address",), False, "1 Example Way, Anytown, VA 00000"),
+        Field("contact", ("contact name",), False, "Pat Doe"),
+        Field("title", ("contact title",), False, "Access billing manager"),
+        Field("email", ("contact email", "email address"), False, "pat@carrier.example"),
+        Field("phone", ("contact phone", "telephone"), False, "540-555-0100"),
+        Field("notices", ("gets notices",), False, "yes", "No, if the contact gets no notices."),
+    )
+
+    def read(self, cells: Cells) -> tuple[str, tuple[Customer, Contact | None]]:
+        customer = Customer(
+            company=self.company,
+            name=" ".join(cells["customer"].split()),
+            acna=cells["acna"].upper(),
+            address=cells["address"].replace("\r\n", "\n"),
+        )
+        details = {name: cells[name] for name in ("title", "email", "phone")}
+        name = cells["contact"] or cells["email"]
+        if not name and any(details.values()):
+            raise Refusal("Give the contact's name or email.")
+        contact = Contact(name=name, gets_notices=cells.yes("notices", True), **details)
+        return _key(customer.name), (customer, contact if name else None)
+
+    def store(
+        self, group: str, entries: list[tuple[Cells, tuple[Customer, Contact | None]]]
+    ) -> None:
+        customer = self._existing.get(group)
+        # Any of a customer's rows may carry its ACNA and address.
+        first = {
+            name: next(filter(None, (getattr(entry[0], name) for _, entry in entries)), "")
+            for name in ("acna", "address")
+        }
+        for cells, (written, contact) in entries:
+            with self.trying(cells):
+                holder = customer or Customer(company=self.company, name=written.name, **first)
+                _check_same(holder, written, [name for name in first if getattr(written, name)])
+                new: list[Customer | Contact] = [] if customer else [_save(self, holder)]
+                if contact and not _has(holder, contact):
+                    contact.customer = holder
+                    new.append(_save(self, contact))
+                customer = holder
+                for record in new:
+                    self.added[str(record._meta.model_name)].append(record.pk)
+                if not new:
+                    self.known.add(cells.line)
+
+    @cached_property
+    def _existing(self) -> dict[str, Customer]:
+        return {_key(customer.name): customer for customer in self.company.customers.all()}
+
+
+class Accounts(Table[dict[str, object]]):
+    fields = (
+        account_field(),
+        Field(
+            "customer",
+            CUSTOMER_NAMES,
+            True,
+            "Example Long Distance",
+            "Its name or ACNA. Import customers first.",
+        ),
+        Field(
+            "tariff",
+            ("governing tariff",),
+            help="Its name or id. It can be blank if the company has only one.",
+        ),
+        Field("other_tariff", ("other rates",), help="The other jurisdiction's rate schedule."),
+        Field("cics", ("cic",), False, "0288 0732", "Call records find the account by these."),
+        Field("ocn"),
+        Field("state", (), False, "VA"),
+        Field("territory", help="For a tariff with rates by territory."),
+        Field("bill_day", ("billing day", "bill cycle"), False, "1", "From 1 to 28. Blank is 1."),
+        Field("direction", ("carries only",), help="Only if it carries just one direction."),
+        Field("wireless", ("wireless carrier",), False, "no"),
+    )
+
+    def read(self, cells: Cells) -> tuple[str, dict[str, object]]:
+        ocn = cells["ocn"].upper()
+        terms = {
+            "ban": cells["account"],
+            "customer": self._customer(cells["customer"]),
+            "tariff": self._tariff(cells["tariff"]),
+            "other_tariff": self._tariff(cells["other_tariff"]) if cells["other_tariff"] else "",
+            "cics": cells["cics"],
+            "ocn": ocn.zfill(4) if ocn.isdigit() else ocn,
+            "state": cells["state"],
+            "territory": cells["territory"].lower(),
+            "bill_day": cells.whole("bill_day") if cells["bill_day"] else "",
+            "only_direction": cells.choice("direction", DIRECTION_WORDS | {"": "both"}),
+            "wireless": cells.yes("wireless") if cells["wireless"] else "",
+        }
+        cells.shown |= {"customer": str(terms["customer"]), "tariff": str(terms["tariff"])}
+        return _key(cells["account"]), {name: v for name, v in terms.items() if v != ""}
+
+    def store(self, group: str, entries: list[tuple[Cells, dict[str, object]]]) -> None:
+        account = self._existing.get(group)
+        for cells, terms in entries:
+            with self.trying(cells):
+                written = Account(company=self.company, **terms)
+                if account and not self._was_withdrawn(account):
+                    _tidy(written)
+                    _check_same(account, written, [name for name in terms if name != "ban"])
+                    self.known.add(cells.line)
+                    continue
+                if account:
+                    written.pk, written._state.adding = account.pk, False
+                account = _save(self, written)
+                self.added["account"].append(account.pk)
+                self.accounts.add(account.pk)
+                cells.shown |= {"cics": account.cics, "ocn": account.ocn, "state": account.state}
+
+    def _was_withdrawn(self, account: Account) -> bool:
+        """A withdrawal can only close an account, so importing its BAN again reopens it."""
+        if account.active:
+            return False
+        return account.imports.filter(kind="accounts", state="withdrawn").exists()
+
+    def _customer(self, name: str) -> Customer:
+        found = self._customers.get(_key(name), [])
+        found = [customer for customer in found if _key(customer.name) == _key(name)] or found
+        if len(found) > 1:
+            raise Refusal(f"{len(found)} customers have the ACNA {quoted(name)}. Give the name.")
+        if not found:
+            raise Refusal(f"No customer is named {quoted(name)}. Add the customer first.")
+        return found[0]
+
+    def _tariff(self, name: str) -> Tariff:
+        if name:
+            found = [t for t in self._tariffs if _key(name) in (_key(t.slug), _key(t.name))]
+        else:
+            found = [t for t in self._tariffs if t.latest.pack.rules.factors]
+        if len(found) != 1:
+            problem = f"The company has no tariff {quoted(name)}." if name else "Name the tariff."
+            ids = ", ".join(tariff.slug for tariff in self._tariffs)
+            raise Refusal(f"{problem} {f'It has {ids}.' if ids else 'Add one under Tariffs.'}")
+        return found[0]
+
+    @cached_property
+    def _existing(self) -> dict[str, Account]:
+        return {_key(account.ban): account for account in self.directory.accounts.values()}
+
+    @cached_property
+    def _tariffs(self) -> list[Tariff]:
+        return list(self.company.tariffs.all())
+
+    @cached_property
+    def _customers(self) -> dict[str, list[Customer]]:
+        found: dict[str, list[Customer]] = {}
+        for customer in self.company.customers.all():
+            for key in {_key(customer.name), _key(customer.acna)}:
+                found.setdefault(key, []).append(customer)
+        return found
+
+
+def _save(table: Table, record: setup.Record) -> setup.Record:
+    """A model's own messages do not name the field, and a rejection must."""
+    try:
+        return setup.save(table.actor, record)
+    except Refusal as refusal:
+        if not refusal.field:
+            raise
+        raise Refusal(f"The {_label(record, refusal.field)}: {refusal}") from None
+
+
+def _tidy(account: Account) -> None:
+    """Spell its CICs and state as a stored account has them."""
+    try:
+        account.clean()
+    except ValidationError as error:
+        raise Refusal(" ".join(error.messages)) from None
+
+
+def _check_same(stored: Model, written: Model, names: list[str]) -> None:
+    for name in names:
+        if _key(str(getattr(stored, name))) != _key(str(getattr(written, name))):
+            raise Refusal(
+                f"{stored} is on file, or on an earlier line, and differs in its "
+                f"{_label(stored, name)}. An import changes nothing that exists."
+            )
+
+
+def _has(customer: Customer, contact: Contact) -> bool:
+    known = {(_key(c.name), _key(c.email)) for c in customer.contacts.all()}
+    return (_key(contact.name), _key(contact.email)) in known
+
+
+def _label(record: Model, name: str) -> str:
+    return str(getattr(record._meta.get_field(name), "verbose_name", name))
+
+
+def _key(text: str) -> str:
+    return " ".join(text.casefold().split())
