@@ -45,7 +45,7 @@ def serve(host: str, port: int, prepare: Callable[[], list[str]]) -> int:
     connections.close_all()
     commands = {
         "web server": processes.web(host, port),
-        "clock worker": processes.worker("clock"),
+        "clock worker": processes.worker("clock", 2),
         "job worker": processes.worker("jobs", 2 if os.environ.get("DATABASE_URL") else 1),
         "scheduler": processes.beat(),
     }

@@ -13,5 +13,5 @@ urlpatterns = [
     path("auditor/", include("accessaudit.auditor.urls")),
     path("api/v1/", include("accessaudit.api.urls")),
     path("", include("accessaudit.people.urls")),
-    path("auth/", include("allauth.urls")),
+    path("auth/", include("accessaudit.people.signin_urls")),
 ]

@@ -128,7 +128,7 @@ class Ledger:
         """The interstate share of the minutes whose jurisdiction is known, unrounded."""
         seconds: dict[bool, Decimal] = defaultdict(Decimal)
         for period in periods:
-            for row in self._measured.get(period, ()):
+            for row in self.measured.get(period, ()):
                 if key.direction in ("", row.direction) and key.traffic_class in (
                     "",
                     row.traffic_class,
@@ -138,7 +138,7 @@ class Ledger:
         return 100 * seconds[True] / total if total else None
 
     @cached_property
-    def _measured(self) -> dict[Period, list[Traffic]]:
+    def measured(self) -> dict[Period, list[Traffic]]:
         """For measuring, it is call records that outrank a month's total."""
         calls = [(period, row) for period, row, entered in self._usage if not entered]
         covered = {(period, row.direction) for period, row in calls}

@@ -15,8 +15,33 @@ register = template.Library()
 NOTHING = "—"
 LABELS = terms.DIRECTIONS | terms.TRAFFIC_CLASSES | terms.JURISDICTIONS | terms.BUCKETS
 TONES = {
-    "good": ("met", "posted", "done", "filed", "sent", "resolved", "confirmed", "imported"),
-    "warn": ("draft", "late", "queued", "waiting", "running", "disputed", "in audit", "on notice"),
+    "good": (
+        "met",
+        "posted",
+        "done",
+        "filed",
+        "sent",
+        "resolved",
+        "confirmed",
+        "imported",
+        "emailed",
+        "received",
+        "acknowledged",
+    ),
+    "warn": (
+        "draft",
+        "late",
+        "queued",
+        "waiting",
+        "running",
+        "disputed",
+        "in audit",
+        "on notice",
+        "retrying",
+        "not sent yet",
+        "kept here",
+        "to be mailed",
+    ),
     "bad": ("missed", "overdue", "failed", "not sent", "violation", "blocked", "lapsed"),
     "info": ("open", "issued", "data requested", "data to review", "factor developed", "locked"),
 }

@@ -209,5 +209,6 @@ class Player:
 
     def _delivery(self, event: events.NoticeEvent) -> Delivery:
         """A notice is received on its date, unless the event or the tariff says otherwise."""
-        presumed = self.account.tariff.latest.pack.rules.presumed_delivery
+        posted = event.sent_by not in ("email", "portal")
+        presumed = posted and self.account.tariff.latest.pack.rules.presumed_delivery
         return Delivery(event.sent_by, event.received or (None if presumed else event.date))

@@ -51,6 +51,8 @@ def start(
 
 def attach(notice: Notice, *deadlines: Deadline | None) -> None:
     notice.deadlines.add(*filter(None, deadlines))
+    if notice.awaits_email:  # the outbox records receipt once the mail has really gone
+        notice.deadlines.filter(days_from_receipt__isnull=False).update(awaits_receipt=True)
 
 
 def deemed_receipt(pack: Pack, method: str, sent_on: date, received_on: date | None) -> date | None:

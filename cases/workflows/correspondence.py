@@ -67,7 +67,7 @@ def acknowledge(actor: Actor, notice: Notice) -> Notice:
         if notice.acknowledged_at:
             return notice
         notice.acknowledged_by, notice.acknowledged_at = actor.user, actor.now
-        if notice.method not in ("email", "portal"):
+        if notice.method not in ("email", "portal") or notice.awaits_email:
             notice.received_on = notice.received_on or work.today
         notice.save(update_fields=["acknowledged_by", "acknowledged_at", "received_on"])
         summary = f"The customer acknowledged notice {notice}."
@@ -84,6 +84,8 @@ def _require(notice: Notice, state: str) -> None:
 
 def _move_clocks(work: Work, notice: Notice) -> None:
     assert notice.sent_on
+    if notice.awaits_email:
+        return
     pack = notice.case.revision.pack if notice.case else work.pack
     if received := clocks.deemed_receipt(pack, notice.method, notice.sent_on, notice.received_on):
         for deadline in notice.deadlines.filter(days_from_receipt__isnull=False):

@@ -186,10 +186,10 @@ def _no_data(matter: Matter, clause: str) -> None:
             running = running or deadline
     if not running:
         raise Refusal("No request for data has gone unmet.", clause=clause)
-    if running.awaits_receipt:
-        raise Refusal("First record the day on which the request was received.", clause=clause)
     reason = f"The customer has through {spell(running.due)} to supply the data."
-    raise Refusal(reason, clause=clause, allowed_from=running.due + DAY)
+    if running.awaits_receipt:
+        reason = "The customer's time runs from its receipt of the request, which is not recorded."
+    raise Refusal(reason, clause=clause, allowed_from=max(running.due + DAY, matter.on))
 
 
 def _inadequate_data(matter: Matter, clause: str) -> None:

@@ -81,7 +81,9 @@ def test_nobody_is_in_violation_until_receipt_is_proved(world, georgia):
 
 
 def test_an_extension_keeps_the_original_date_and_lifts_the_violation(world, georgia):
-    request = data_requests.request_data(world.actor("2025-02-03"), georgia, PIU)
+    request = data_requests.request_data(
+        world.actor("2025-02-03"), georgia, PIU, delivery=Delivery("portal")
+    )
     response = request.deadlines.get(kind="data_response")
     casework.extend_deadline(world.actor("2025-03-10"), response, D("2025-03-31"), "Storm.")
     assert set(request.deadlines.values_list("original_due", "due", "status")) == {
@@ -210,7 +212,12 @@ def test_the_limitation_period_caps_an_audits_reach(world):
     account = world.account("earthlink-fcc")
     filings.file_factor(world.actor("2025-01-20"), account, PIU, 85)
     audits.open_audit(
-        world.actor("2025-04-01"), account, PIU, covers=(P("2025-02"), P("2025-03")), auditor="X"
+        world.actor("2025-04-01"),
+        account,
+        PIU,
+        covers=(P("2025-02"), P("2025-03")),
+        auditor="X",
+        delivery=Delivery("mail"),
     )
     with pytest.raises(Refusal, match="August 2024"):
         audit_results.complete_audit(
