@@ -25,6 +25,8 @@ TONES = {
         "confirmed",
         "imported",
         "emailed",
+        "paid",
+        "final",
         "received",
         "acknowledged",
     ),
@@ -38,11 +40,13 @@ TONES = {
         "in audit",
         "on notice",
         "retrying",
+        "provisional",
+        "overpaid",
         "not sent yet",
         "kept here",
         "to be mailed",
     ),
-    "bad": ("missed", "overdue", "failed", "not sent", "violation", "blocked", "lapsed"),
+    "bad": ("missed", "overdue", "failed", "not sent", "violation", "blocked", "lapsed", "missing"),
     "info": ("open", "issued", "data requested", "data to review", "factor developed", "locked"),
 }
 

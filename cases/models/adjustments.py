@@ -15,10 +15,10 @@ class Adjustment(models.Model):
 
     class Kind(models.TextChoices):
         RERATE = "rerate", "Re-rating"
-        LATE_CHARGE = "late_charge"
-        CLAIM_CREDIT = "claim_credit"
-        REFUND_INTEREST = "refund_interest"
-        OUTAGE_CREDIT = "outage_credit"
+        LATE_CHARGE = "late_charge", "Late charge"
+        CLAIM_CREDIT = "claim_credit", "Claim credit"
+        REFUND_INTEREST = "refund_interest", "Refund interest"
+        OUTAGE_CREDIT = "outage_credit", "Outage credit"
 
     class State(models.TextChoices):
         DRAFT = "draft"

@@ -68,7 +68,7 @@ class Claim(models.Model):
     class Category(models.TextChoices):
         USAGE = "usage", "Usage, factor or rate"
         FACILITY = "facility", "Circuit or monthly charge"
-        LATE_CHARGE = "late_charge"
+        LATE_CHARGE = "late_charge", "Late charge"
         OTHER = "other"
 
     class State(models.TextChoices):

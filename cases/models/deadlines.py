@@ -94,9 +94,9 @@ class Flag(AboutFactor):
     """Something noticed about an account. It is lowered only if it proves mistaken."""
 
     class Kind(models.TextChoices):
-        FACTOR_JUMP = "factor_jump"
-        LATE_REPORT = "late_report"
-        STALE_FACTOR = "stale_factor"
+        FACTOR_JUMP = "factor_jump", "Factor jump"
+        LATE_REPORT = "late_report", "Late report"
+        STALE_FACTOR = "stale_factor", "Stale factor"
         VIOLATION = "violation"
         LAPSED = "lapsed", "Lapsed to the default"
 
@@ -125,14 +125,14 @@ class Task(AboutFactor):
 
     class Kind(models.TextChoices):
         ACCEPT_LATE = "accept_late", "Late report"
-        QUESTION_FACTOR = "question_factor"
-        REVIEW_DATA = "review_data"
+        QUESTION_FACTOR = "question_factor", "Question factor"
+        REVIEW_DATA = "review_data", "Review data"
         CHASE_DATA = "chase_data", "Data overdue"
-        DEVELOP_FACTOR = "develop_factor"
-        COMPLETE_AUDIT = "complete_audit"
-        BILL_AUDIT_COST = "bill_audit_cost"
-        RECORD_RECEIPT = "record_receipt"
-        DECIDE_CLAIM = "decide_claim"
+        DEVELOP_FACTOR = "develop_factor", "Develop factor"
+        COMPLETE_AUDIT = "complete_audit", "Complete audit"
+        BILL_AUDIT_COST = "bill_audit_cost", "Bill audit cost"
+        RECORD_RECEIPT = "record_receipt", "Record receipt"
+        DECIDE_CLAIM = "decide_claim", "Decide claim"
         ENFORCE = "enforce"
         REPLY = "reply"
 

@@ -18,16 +18,16 @@ class Notice(models.Model):
     """It copies what it says into `content`, so later changes elsewhere never rewrite it."""
 
     class Kind(models.TextChoices):
-        FILING_RECEIPT = "filing_receipt"
-        DATA_REQUEST = "data_request"
+        FILING_RECEIPT = "filing_receipt", "Filing receipt"
+        DATA_REQUEST = "data_request", "Data request"
         DISPUTE = "dispute"
         AUDIT = "audit"
-        FACTOR_CHANGE = "factor_change"
+        FACTOR_CHANGE = "factor_change", "Factor change"
         VIOLATION = "violation"
-        AUDIT_RESULT = "audit_result"
-        AUDIT_BILL = "audit_bill"
-        CLAIM_DECISION = "claim_decision"
-        ADJUSTMENT_STATEMENT = "adjustment_statement"
+        AUDIT_RESULT = "audit_result", "Audit result"
+        AUDIT_BILL = "audit_bill", "Audit bill"
+        CLAIM_DECISION = "claim_decision", "Claim decision"
+        ADJUSTMENT_STATEMENT = "adjustment_statement", "Adjustment statement"
         NONCOMPLIANCE = "noncompliance"
 
     class State(models.TextChoices):
