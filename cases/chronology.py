@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
-from pypdf import PdfReader, PdfWriter
+from pypdf import PageObject, PdfReader, PdfWriter
+from pypdf.generic import NameObject
 
 from cases import access
 from cases.ledger import Ledger
@@ -41,7 +42,7 @@ class Exhibit:
         return f"notices/{self.notice}.pdf"
 
     @cached_property
-    def pages(self) -> list[Any]:
+    def pages(self) -> list[PageObject]:
         return list(PdfReader(io.BytesIO(self.pdf)).pages)
 
 
@@ -150,11 +151,16 @@ def chronology_pdf(record: Record, uploads: dict[str, Upload]) -> bytes:
     context = {"record": record, "case": record.case, "uploads": uploads, "letterhead": company}
     with timezone.override(company.zone):
         typeset = pdf.render_pdf("letters/bundle.html", context)
-    book = PdfWriter(clone_from=io.BytesIO(typeset))
+    original = PdfReader(io.BytesIO(typeset))
+    book = PdfWriter(clone_from=original)
     frozen = [page for exhibit in record.exhibits for page in exhibit.pages]
-    for blank, page in zip(book.pages[len(book.pages) - len(frozen) :], frozen, strict=True):
-        blank.merge_page(page)
-        blank.compress_content_streams()
+    for place, page in enumerate(frozen, len(book.pages) - len(frozen)):
+        # Merging parses what is laid on top, so the long page goes under the one-line heading.
+        target = book.pages[place]
+        for part in (NameObject("/Contents"), NameObject("/Resources")):
+            target[part] = page.raw_get(part).clone(book)
+        target.merge_page(original.pages[place])
+        target.compress_content_streams()
     out = io.BytesIO()
     book.write(out)
     return out.getvalue()

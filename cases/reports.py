@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from cases import receivables
+from cases import agenda, receivables
 from cases.models import Adjustment, Case, Claim, Deadline, Invoice
 from cases.receivables import exact
 from tariffs.payments import ZERO
@@ -115,20 +115,17 @@ def aged_backlog(cases: QuerySet[Case], claims: QuerySet[Claim], today: date) ->
     return bands
 
 
-def compliance(deadlines: QuerySet[Deadline], quarters: Sequence[Period]) -> list[Compliance]:
-    """The quarterly reports that a tariff required: one for each account, factor and direction."""
-    status, found = Deadline.Status, {quarter: Compliance(quarter) for quarter in quarters}
-    required: QuerySet = deadlines.filter(
-        kind=Deadline.Kind.REPORT, optional=False, quarter__in=quarters
-    )
-    for counts in required.values("quarter").annotate(
-        on_time=Count("pk", filter=Q(status=status.MET)),
-        late=Count("pk", filter=Q(status=status.MISSED, done_on__isnull=False)),
-        not_filed=Count("pk", filter=Q(status=status.MISSED, done_on=None)),
-        not_yet_due=Count("pk", filter=Q(status=status.OPEN)),
-    ):
-        found[counts["quarter"]] = Compliance(**counts)
-    return list(found.values())
+def compliance(
+    deadlines: QuerySet[Deadline], quarters: Sequence[Period], today: date
+) -> list[Compliance]:
+    """The required reports on each quarter's filing board, counted by their state there."""
+    found = []
+    for quarter in quarters:
+        board: QuerySet = agenda.report_board(deadlines.filter(optional=False), quarter, today)
+        counts = dict(board.order_by().values_list("state").annotate(Count("pk")))
+        states = ("filed", "late", "overdue", "waiting")
+        found.append(Compliance(quarter, *(counts.get(state, 0) for state in states)))
+    return found
 
 
 def _bands(first: int) -> list[str]:

@@ -52,6 +52,7 @@ RELATED = (NUMBER, KIND, DRAFTED, AMOUNT, STANDING)
 
 
 class AdjustmentFilters(AccountRows):
+    prefix = "A"
     searched = ("invoice__number",)
 
     case = one_of_mine(Case)

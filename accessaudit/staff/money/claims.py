@@ -2,14 +2,14 @@
 
 from itertools import chain
 
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
-from django_filters import ChoiceFilter, ModelChoiceFilter
+from django_filters import ChoiceFilter
 
 from accessaudit.portal.uploads import receive_files
+from accessaudit.staff.casework.filters import OwnerFilter, workers
 from accessaudit.staff.money import forms
 from accessaudit.staff.money.adjustments import RELATED
 from accessaudit.staff.money.common import ACCOUNT_COLUMNS, AccountRows, address, timeline_of
@@ -17,7 +17,7 @@ from accessaudit.web.forms import bind, form_page, show_refusal
 from accessaudit.web.lists import EXPORTS, Column, list_page, table
 from accessaudit.web.pages import Request, fetch, page, rows
 from cases import access, variance
-from cases.models import Account, Claim, User
+from cases.models import Account, Claim
 from cases.workflows import casework, claims, evidence
 from tariffs.errors import Refusal
 from tariffs.terms import dollars
@@ -49,17 +49,13 @@ EXPORTED = (
 )
 
 
-def _workers(request: Request) -> QuerySet[User]:
-    seats = request.company.memberships.filter(role__in=access.WORKERS)
-    return User.objects.filter(pk__in=seats.values("user"), is_active=True).order_by("name")
-
-
 class ClaimFilters(AccountRows):
+    prefix = "CL"
     searched = ("reference", "invoice__number")
 
     state = ChoiceFilter(choices=Claim.State.choices, empty_label="Any")
     category = ChoiceFilter(choices=Claim.Category.choices, empty_label="Any")
-    owner = ModelChoiceFilter(queryset=_workers, empty_label="Anyone", null_label="Nobody")
+    owner = OwnerFilter()
 
 
 @page(access.STAFF)
@@ -153,7 +149,7 @@ def assign(request: Request, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        bind(request, forms.OwnerForm, staff=_workers(request)),
+        bind(request, forms.OwnerForm, staff=workers(request.company)),
         hand_over,
         title=f"Assign claim {claim}",
         button="Assign",
@@ -203,7 +199,9 @@ def _show(request: Request, claim: Claim, message_form: forms.MessageForm) -> Ht
         "table": table(claim.adjustments.all(), RELATED),
         "timeline": timeline_of(request, claim.account, chain([claim], *(p.all() for p in parts))),
         "message_form": message_form,
-        "owner_form": forms.OwnerForm(staff=_workers(request), initial={"owner": claim.owner}),
+        "owner_form": forms.OwnerForm(
+            staff=workers(request.company), initial={"owner": claim.owner}
+        ),
         "today": request.today,
     }
     return render(request, "staff/money/claim.html", context)

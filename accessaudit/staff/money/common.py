@@ -1,9 +1,6 @@
 """The links, columns and filters that the money pages share."""
 
 from collections.abc import Iterable
-from functools import reduce
-from operator import or_
-from typing import Any
 
 from django import forms
 from django.db.models import Model, Q, QuerySet
@@ -13,6 +10,7 @@ from django_filters import CharFilter, Filter, FilterSet, ModelChoiceFilter
 from accessaudit.web.fields import DayField, PeriodField
 from accessaudit.web.lists import Column
 from accessaudit.web.pages import Request, rows
+from cases import search
 from cases.models import Account, HistoryEntry
 from cases.timeline import Event, case_timeline
 
@@ -53,19 +51,15 @@ class AccountRows(FilterSet):
     """Rows that belong to an account. `searched` names more fields for the search box."""
 
     searched: tuple[str, ...] = ()
+    prefix = ""  # of the rows' own numbers, as in CL-00012
 
-    q = CharFilter(label="Customer, BAN or number", method="search", max_length=100)
+    q = CharFilter(label="Customer, BAN, CIC or number", method="matching", max_length=100)
     account = one_of_mine(Account)
 
-    def search(self, found: QuerySet, name: str, text: str) -> QuerySet:
-        fields = ("account__ban", "account__customer__name", *self.searched)
-        matches = [Q(**{f"{field}__icontains": text}) for field in fields]
-        return found.filter(reduce(or_, matches) | self.numbered(text))
-
-    def numbered(self, text: str) -> Q:
-        """A number of our own, such as CL-00012, is the row's key behind a prefix."""
-        digits = text.rpartition("-")[2]
-        model: Any = self.queryset.model
-        if digits.isdecimal() and str(model(pk=int(digits))) == text.upper():
-            return Q(pk=int(digits))
-        return Q()
+    def matching(self, found: QuerySet, name: str, text: str) -> QuerySet:
+        matches = search.account_matches(text, "account__")
+        if self.prefix:
+            matches |= search.numbered(self.prefix, text, bare=False)
+        for field in self.searched:
+            matches |= Q(**{f"{field}__icontains": text})
+        return found.filter(matches)

@@ -73,11 +73,6 @@ class PaymentForm(MoneyForm):
     reference = forms.CharField(label="Check or transfer number", max_length=60, required=False)
 
 
-class ExtensionForm(MoneyForm):
-    due = DayField(label="New date")
-    reason = ParagraphField(help_text="The customer can read this.")
-
-
 class MomentField(forms.DateTimeField):
     widget = forms.DateTimeInput({"type": "datetime-local"}, MOMENTS[0])
     input_formats = MOMENTS

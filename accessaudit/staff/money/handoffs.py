@@ -125,7 +125,7 @@ def handoff_page(request: Request, pk: int, part: str = "factors") -> HttpRespon
         FACTOR_COLUMNS if part == "factors" else adjustments.SUMMARY,
         title=f"Hand-off {handoff}",
         empty=f"This batch has no {part}.",
-        filters=FactorFilters if part == "factors" else AccountRows,
+        filters=FactorFilters if part == "factors" else None,
         template="staff/money/handoff.html",
         handoff=handoff,
         part=part,

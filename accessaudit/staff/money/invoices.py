@@ -2,12 +2,13 @@
 
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 from django_filters import ChoiceFilter
 
+from accessaudit.staff.casework.deadlines import with_extensions
 from accessaudit.staff.money import forms
 from accessaudit.staff.money.adjustments import standing
 from accessaudit.staff.money.claims import SHORT_COLUMNS as CLAIM_COLUMNS
@@ -22,10 +23,9 @@ from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column, list_page, table
 from accessaudit.web.pages import Request, fetch, page, rows
 from cases import access, receivables
-from cases.models import Account, Adjustment, Claim, Deadline, Invoice, Payment
-from cases.workflows import casework, invoices, late_charges, outages
+from cases.models import Account, Adjustment, Claim, Invoice, Payment
+from cases.workflows import invoices, late_charges, outages
 from tariffs import payments
-from tariffs.calendar import spell
 from tariffs.errors import Refusal
 from tariffs.payments import ZERO
 from tariffs.terms import dollars
@@ -105,7 +105,7 @@ def invoice_page(request: Request, pk: int) -> HttpResponse:
         "payments": receipts,
         "table": table(invoice.claims.all(), CLAIM_COLUMNS),
         "charges": [(charge, standing(charge)) for charge in charges],
-        "clocks": [(clock, _extends(clock)) for clock in clocks],
+        "clocks": with_extensions(clocks),
         "timeline": timeline_of(request, invoice.account, [invoice, *receipts, *clocks]),
         "today": request.today,
     }
@@ -211,30 +211,6 @@ def assess(request: Request, pk: int) -> HttpResponse:
 
 @page(access.WORKERS)
 @require_http_methods(["GET", "HEAD", "POST"])
-def extend(request: Request, pk: int) -> HttpResponse:
-    clock = fetch(request, Deadline, pk, "invoice")
-    if not clock.invoice:
-        raise Http404("This deadline is not an invoice's.")
-    back = address(clock.invoice)
-
-    def allow(form: forms.ExtensionForm) -> str:
-        casework.extend_deadline(request.actor, clock, **form.given())
-        return back
-
-    return form_page(
-        request,
-        bind(request, forms.ExtensionForm),
-        allow,
-        title="Allow more time",
-        lead=f"{clock.title}, now {spell(clock.due)}. The original date stays on the record.",
-        button="Extend",
-        back=back,
-        done="The date is extended.",
-    )
-
-
-@page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
 def credit_outage(request: Request, pk: int) -> HttpResponse:
     account = fetch(request, Account, pk, "customer", "tariff")
     return form_page(
@@ -249,11 +225,3 @@ def credit_outage(request: Request, pk: int) -> HttpResponse:
         template="staff/money/outage.html",
         offered=bool(account.tariff.revision_on(request.today).pack.rules.outages),
     )
-
-
-def _extends(clock: Deadline) -> bool:
-    try:
-        casework.check_extend(clock)
-    except Refusal:
-        return False
-    return True

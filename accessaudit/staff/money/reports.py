@@ -119,7 +119,7 @@ def _reports(request: Request, quarters: list[Period]) -> dict[str, Report]:
             "The quarterly reports that a tariff required, one for each account, factor and "
             "direction. Optional updates are left out.",
             "No report was required in these quarters.",
-            lambda: reports.compliance(rows(request, Deadline), quarters),
+            lambda: reports.compliance(rows(request, Deadline), quarters, request.today),
             (
                 quarter,
                 Column("On time", "on_time", kind="number"),

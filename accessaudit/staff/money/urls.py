@@ -30,7 +30,6 @@ urlpatterns = [
     path(
         "invoices/payments/<int:pk>/void/", invoices.void, {"model": Payment}, name="payment_void"
     ),
-    path("invoices/deadlines/<int:pk>/extend/", invoices.extend, name="invoice_extend"),
     path("claims/", claims.claim_list, name="claims"),
     path("claims/new/", claims.record, name="claim_new"),
     path("claims/<int:pk>/", claims.claim_page, name="claim"),
