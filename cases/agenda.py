@@ -43,6 +43,7 @@ class Bundle:
     """Deadlines of one kind: the first few, and how many there are."""
 
     count: int
+    missed: int
     shown: list[Deadline]
 
     @property
@@ -65,11 +66,13 @@ def owned_by(user: User) -> Q:
 def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     """Past their day and still worth chasing. A miss that has been dealt with is only history."""
     filed_since = _customer_filings().filter(received_on__gt=OuterRef("due"))
-    replaced = Determination.objects.live().filter(decided_on__gt=OuterRef("due"), **SAME_FACTOR)
-    this_quarter = Q(kind=Kind.REPORT, quarter=Period.of_month(today).quarter)
-    by_calendar = (this_quarter & ~Exists(filed_since)) | (Q(kind=Kind.UPDATE) & ~Exists(replaced))
+    decided = Determination.objects.live().filter(**SAME_FACTOR)
+    quarter = Period.of_month(today).quarter
+    locked = decided.filter(locks=True, last_period__gte=quarter + 3)  # a report would be refused
+    report = Q(kind=Kind.REPORT, quarter=quarter) & ~Exists(filed_since)
+    stale = Q(kind=Kind.UPDATE) & ~Exists(decided.filter(decided_on__gt=OuterRef("due")))
     return deadlines.filter(
-        (Q(account__active=True) & by_calendar)
+        (Q(account__active=True) & (report | stale) & ~Exists(locked))
         | Q(invoice__isnull=False, invoice__voided_at=None)
         | Q(case__isnull=False, case__closed_on=None),
         status__in=[Status.OPEN, Status.MISSED],
@@ -83,23 +86,23 @@ def due_soon(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     return deadlines.filter(status=Status.OPEN, due__range=(today, today + SOON))
 
 
-def bundles(deadlines: QuerySet[Deadline], most: int, *, by_day: bool = False) -> list[Bundle]:
+def bundles(
+    deadlines: QuerySet[Deadline], most: int, *, order: str = "due", by_day: bool = False
+) -> list[Bundle]:
     """Cut each kind to `most` rows, so that a thousand reports cannot bury one audit."""
     alike = [F("kind"), F("due")] if by_day else [F("kind")]
-    counts = dict(
-        deadlines.annotate(
-            place=Window(RowNumber(), partition_by=alike, order_by=["due", "pk"]),
-            alike=Window(Count("pk"), partition_by=alike),
-        )
-        .filter(place__lte=most)
-        .order_by()
-        .values_list("pk", "alike")
-    )
+    firsts = deadlines.annotate(
+        place=Window(RowNumber(), partition_by=alike, order_by=[order, "pk"]),
+        count=Window(Count("pk"), partition_by=alike),
+        missed=Window(Count("pk", filter=Q(status=Status.MISSED)), partition_by=alike),
+    ).filter(place__lte=most)
+    counts = {pk: rest for pk, *rest in firsts.order_by().values_list("pk", "count", "missed")}
     found: dict[object, Bundle] = {}
     chosen = Deadline.objects.filter(pk__in=counts)
     for deadline in chosen.select_related("account__customer", "case", "invoice"):
+        count, missed = counts[deadline.pk]
         group = (deadline.kind, by_day and deadline.due)
-        found.setdefault(group, Bundle(counts[deadline.pk], [])).shown.append(deadline)
+        found.setdefault(group, Bundle(count, missed, [])).shown.append(deadline)
     return list(found.values())
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
+from django.utils.text import capfirst
+
 from cases.ledger import Ledger
 from cases.models import Adjustment
 from tariffs.bill import Rating
@@ -33,14 +35,18 @@ class Charges:
     period: Period
     now: Rating
     billed: Rating | None  # None until the period's bill day
-    invoiced: Decimal | None
-    variance: Decimal | None
+    invoiced: Decimal | None  # as billing reported it, or else the period's invoices less taxes
     adjustments: list[Adjustment]
 
     @property
     def minutes(self) -> Decimal:
         measured = (minutes for split in self.now.splits for minutes in split.measured.values())
         return round_half_up(sum(measured, Fraction(0)), 0)
+
+    @property
+    def variance(self) -> Decimal | None:
+        charge = self.billed.total if self.billed else None
+        return None if self.invoiced is None or charge is None else self.invoiced - charge
 
     @property
     def posted(self) -> Decimal | None:
@@ -60,17 +66,32 @@ def charges(ledger: Ledger, periods: Iterable[Period]) -> list[Charges]:
     standing = ledger.account.adjustments.filter(kind=Adjustment.Kind.RERATE).defer("trace")
     for adjustment in standing.exclude(state=Adjustment.State.SUPERSEDED):
         adjustments[adjustment.period].append(adjustment)
+    invoiced: dict[Period, Decimal] = defaultdict(Decimal)
+    for invoice in ledger.account.invoices.live().exclude(period=None):
+        invoiced[invoice.period] += invoice.amount - invoice.local_taxes
+    invoiced |= {p: row.amount for p, row in ledger.billed.items() if row.amount is not None}
     return [
         Charges(
             period,
             ledger.rate(period),
             ledger.rate_as_billed(period) if ledger.is_billed(period) else None,
-            ledger.billed[period].amount if period in ledger.billed else None,
-            ledger.variance(period),
+            invoiced.get(period),
             adjustments[period],
         )
         for period in periods
     ]
+
+
+def used_factors(rating: Rating) -> list[str]:
+    """In words. A class of traffic is named only where the classes differ."""
+    values = defaultdict(set)
+    for factor in rating.factors:
+        values[factor.key.general].add(factor.value)
+    used = {
+        (f.key if len(values[f.key.general]) > 1 else f.key.general): f.value
+        for f in rating.factors
+    }
+    return [capfirst(f"{k.label} {rating.pack.state(k, used[k])}") for k in sorted(used)]
 
 
 def next_change(ledger: Ledger, key: FactorKey) -> tuple[Period, Factor] | None:

@@ -9,6 +9,7 @@ from cases.models import HistoryEntry
 # Kept in the history, but no part of the story.
 ROUTINE = ("downloaded",)
 ALERTS = ("deadline_missed", "fallback_applied", "records_inadequate", "noncompliance_noticed")
+WITH_A_PAGE = ("notice", "adjustment", "invoice", "claim", "study")
 HEADINGS = {
     "message_written": "Message",
     "note_written": "Internal note",
@@ -35,6 +36,11 @@ class Event:
     def about(self) -> str:
         """The kind of row that the entry concerns, such as `notice`."""
         return self.entry.subject.partition(":")[0]
+
+    @property
+    def opens(self) -> bool:
+        """Whether staff have a page for that row."""
+        return self.about in WITH_A_PAGE
 
     @property
     def about_id(self) -> int | None:

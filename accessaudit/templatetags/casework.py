@@ -5,6 +5,7 @@ from decimal import Decimal
 from django import template
 
 from accessaudit.staff.casework.links import deadline_address
+from cases import standing
 from cases.agenda import Bundle
 from cases.models import Audit, Deadline
 from cases.models.imports import Study
@@ -15,6 +16,7 @@ from tariffs.terms import FactorKey
 
 register = template.Library()
 register.filter(deadline_address)
+register.filter(standing.used_factors)
 
 
 @register.simple_tag
@@ -29,8 +31,9 @@ def measured_piu(study: Study, key: FactorKey) -> Decimal | None:
 
 
 @register.filter
-def in_date_order(bundles: list[Bundle]) -> list[Deadline]:
-    return sorted((d for bundle in bundles for d in bundle.shown), key=lambda d: d.due)
+def in_date_order(bundles: list[Bundle], latest_first: bool) -> list[Deadline]:
+    shown = (deadline for bundle in bundles for deadline in bundle.shown)
+    return sorted(shown, key=lambda deadline: deadline.due, reverse=latest_first)
 
 
 @register.simple_tag

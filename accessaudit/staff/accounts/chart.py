@@ -13,7 +13,7 @@ from cases.standing import FactorPoint
 from tariffs.pack import Pack
 from tariffs.periods import Period
 
-TOP, BOTTOM, HEIGHT = 10, 190, 214
+TOP, BOTTOM, HEIGHT = 10, 190, 222
 GRID_STEPS = (5, 10, 20, 25)
 
 
@@ -61,6 +61,8 @@ def draw(points: list[FactorPoint], pack: Pack, current: Period) -> dict[str, An
         "top": TOP,
         "depth": BOTTOM - TOP,
         "height": HEIGHT,
+        "contested_y": BOTTOM + 2,  # thin bars under the axis tell the spans apart where they meet
+        "locked_y": BOTTOM + 7,
         "label_y": HEIGHT - 6,
         "grid": [(value, scale.y(value)) for value in range(0, scale.ceiling + 1, step)],
         "filed": _steps(filed, scale),

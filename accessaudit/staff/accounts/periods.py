@@ -6,7 +6,6 @@ from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.template.defaultfilters import capfirst
 from django.views.decorators.http import require_safe
 
 from accessaudit.staff.accounts.overview import fetch_account
@@ -27,10 +26,7 @@ class KnownOnForm(forms.Form):
 
 
 def _factors(rating: Rating | None) -> str:
-    if not rating:
-        return ""
-    stated = (f"{f.key.label} {rating.pack.state(f.key, f.value)}" for f in rating.factors)
-    return capfirst("; ".join(stated))
+    return "; ".join(standing.used_factors(rating)) if rating else ""
 
 
 EXPORTED = [

@@ -81,7 +81,7 @@ def board(request: Request, quarter: str = "") -> HttpResponse:
 @page(access.WORKERS)
 @require_POST
 def remind(request: Request, quarter: str) -> HttpResponse:
-    unfiled = _reports(request, _quarter(request, quarter)).filter(state__in=UNFILED)  # type: ignore[misc]
+    unfiled = _reports(request, _quarter(request, quarter)).filter(state__in=UNFILED)
     if "all" not in request.POST:
         chosen = request.POST.getlist("report")
         unfiled = unfiled.filter(pk__in=[pk for pk in chosen if pk.isdecimal() and len(pk) < 19])
@@ -95,7 +95,9 @@ def remind(request: Request, quarter: str) -> HttpResponse:
         if sent:
             messages.success(request, f"{sent:,} reminder{pluralize(sent)} queued in the outbox.")
         else:
-            text = "No reminder was sent: they have had one today, or have no contact to write to."
+            text = (
+                "No reminder was sent: each had one today, has no contact, or can no longer file."
+            )
             messages.warning(request, text)
     return redirect("staff:board", quarter)
 
@@ -104,5 +106,5 @@ def _quarter(request: Request, text: str) -> Period:
     return (read_period(text) if text else Period.of_month(request.today)).quarter
 
 
-def _reports(request: Request, quarter: Period) -> QuerySet[Deadline]:
+def _reports(request: Request, quarter: Period) -> QuerySet:
     return agenda.report_board(rows(request, Deadline), quarter, request.today)

@@ -1,5 +1,6 @@
 """One case: its page, its owner, and the money under another factor."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
@@ -21,14 +22,28 @@ from cases.ledger import Ledger
 from cases.models import Adjustment, Case, Deadline, HistoryEntry, Task
 from cases.timeline import case_timeline
 from cases.workflows import casework, offers, values
+from cases.workflows.offers import Offer
 from tariffs.errors import Refusal
 
 RELATED = ("account__customer", "account__company", "account__tariff", "account__other_tariff")
+TOPICS = {
+    "Data": (
+        *("request_data", "supply_data", "accept_data"),
+        *("request_verification", "answer_verification"),
+    ),
+    "Factor": ("dispute", "propose_factor", "agree", "develop_factor", "let_stand"),
+    "Audit": (
+        *("open_audit", "request_audit", "request_independent_auditor", "name_auditor"),
+        *("agree_auditor", "find_records_inadequate", "complete_audit", "withdraw_audit"),
+        "bill_audit_cost",
+    ),
+}
 
 
 class OwnerForm(forms.Form):
     def __init__(self, *args: Any, case: Case, **kwargs: Any) -> None:
-        super().__init__(*args, initial={"owner": case.owner_id}, **kwargs)
+        super().__init__(*args, **kwargs)
+        self.initial["owner"] = case.owner_id
         self.fields["owner"] = forms.ModelChoiceField(workers(case.account.company))
 
 
@@ -61,7 +76,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
         "today": request.today,
         "case": case,
         "account": case.account,
-        "allowed": [offer for offer in steps if not offer.refusal],
+        "allowed": _by_topic(offer for offer in steps if not offer.refusal),
         "refused": [offer for offer in steps if offer.refusal],
         "tasks": with_links(case.tasks.filter(state=Task.State.OPEN)),
         "clocks": with_extensions(clocks),
@@ -144,6 +159,13 @@ def what_if(request: Request, pk: int) -> HttpResponse:
             ],
         }
     return render(request, "staff/casework/what_if.html", context)
+
+
+def _by_topic(allowed: Iterable[Offer]) -> list[tuple[str, list[Offer]]]:
+    found: dict[str, list[Offer]] = {topic: [] for topic in (*TOPICS, "Case")}
+    for offer in allowed:
+        found[next((t for t, names in TOPICS.items() if offer.name in names), "Case")].append(offer)
+    return [(topic, steps) for topic, steps in found.items() if steps]
 
 
 def _adjusted(case: Case) -> dict[str, Any]:

@@ -44,7 +44,9 @@ class Filters(FilterSet):
         method="by_stage",
         label="Stage",
     )
-    factor_kind = ChoiceFilter(label="Factor", choices=FACTOR_KINDS.items(), empty_label="Any")
+    factor_kind = ChoiceFilter(
+        label="Factor", choices=list(FACTOR_KINDS.items()), empty_label="Any"
+    )
     tariff = ModelChoiceFilter(
         "account__tariff", label="Tariff", queryset=governing_tariffs, empty_label="Any"
     )
@@ -104,4 +106,4 @@ def choose_account(request: Request) -> HttpResponse:
 
 
 def _searched(request: Request) -> str:
-    return " ".join(request.GET.get("q", "")[:200].replace("\0", "").split())
+    return " ".join(request.GET.get("q", "")[:200].split())

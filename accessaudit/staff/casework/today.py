@@ -16,7 +16,7 @@ from cases.ledger import Ledger
 from cases.models import Account, Adjustment, Case, Claim, Deadline, Notice, Task
 from cases.models.imports import Contradiction
 
-EACH_KIND = 4
+EACH_KIND = 3
 SHOWN = 8
 CASES_PRICED = 12
 
@@ -30,7 +30,7 @@ def today(request: Request) -> HttpResponse:
     owned = agenda.owned_by(user) if mine else Q()
     owner = Q(owner=user) | Q(owner=None) if mine else Q()
     deadlines = rows(request, Deadline).filter(owned)
-    overdue = agenda.bundles(agenda.overdue(deadlines, request.today), EACH_KIND)
+    overdue = agenda.bundles(agenda.overdue(deadlines, request.today), EACH_KIND, order="-due")
     soon = agenda.bundles(agenda.due_soon(deadlines, request.today), EACH_KIND)
     tasks = rows(request, Task).filter(owner, state=Task.State.OPEN)
     notices = rows(request, Notice).filter(owned, state=Notice.State.DRAFT)
@@ -80,7 +80,7 @@ def case_stakes(request: Request) -> HttpResponse:
         if (exposure := stakes.exposure(case, Ledger(case.account, request.actor.now)))
     ]
     context = {
-        "priced": sorted(priced, key=lambda pair: -abs(pair[1].amount or 0)),
+        "priced": sorted(priced, key=lambda pair: abs(pair[1].amount or Decimal(0)), reverse=True),
         "total": stakes.total(exposure.amount for _, exposure in priced),
         "open_cases": cases.count(),
         "most": CASES_PRICED,

@@ -50,4 +50,4 @@ def upload(request: Request, pk: int, model: type[Case | Account]) -> HttpRespon
 
 
 def _topic(request: Request, model: type[Case | Account], pk: int) -> tuple[Case | Account, str]:
-    return fetch(request, model, pk), reverse(PAGES[model], args=[pk])  # type: ignore[return-value]
+    return fetch(request, model, pk), reverse(PAGES[model], args=[pk])

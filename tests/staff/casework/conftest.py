@@ -1,0 +1,3 @@
+from tests.staff.casework.desk import desk
+
+__all__ = ["desk"]
