@@ -104,4 +104,8 @@ def retry(actor: Actor, job: Job) -> None:
 
 
 def describe(error: Exception) -> str:
-    return (str(error) or type(error).__name__).replace("\0", "")[:2000]
+    """The reason, for staff to read. The text of some errors means nothing without their name."""
+    text = str(error)
+    if not text or isinstance(error, LookupError | TypeError | AttributeError | ArithmeticError):
+        text = f"{type(error).__name__}: {text}"
+    return text.replace("\0", "")[:2000]

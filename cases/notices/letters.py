@@ -225,13 +225,13 @@ def factor_change(pack: Pack, ruling: Determination, rules: schema.FactorRules) 
         "below. Any period shown that is already billed will be adjusted."
     ]
     if ruling.locks:
-        paragraphs.append("A report that would take effect in those periods cannot be accepted.")
+        paragraphs.append("We cannot accept a report that would take effect in the periods shown.")
     elif ruling.outranks:
-        paragraphs.append("It stays in force until we accept data that supports your own factor.")
+        paragraphs.append("This factor stays in force until we accept data that supports yours.")
     else:
-        paragraphs.append("It stays in force until a new report from you takes effect.")
+        paragraphs.append("This factor stays in force until a new report from you takes effect.")
     if ruling.source == Determination.Source.DEVELOPED and "customer" in rules.audits:
-        paragraphs.append("You may contest it by asking for an independent audit.")
+        paragraphs.append("You may contest this factor by asking for an independent audit.")
     return _change(pack, ruling, ruling.value, paragraphs)
 
 

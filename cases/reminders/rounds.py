@@ -2,19 +2,21 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
 
-from cases import access, history
+from cases import access, history, jobs
 from cases.access import Actor
-from cases.models import Company, Contact, Deadline, Role, User
+from cases.models import Company, Contact, Deadline, Job, Role, User
 from cases.models.outbox import Mail, Reminder, ReminderRound
 from cases.outbox.queue import compose, link, queue_mail
 from cases.reminders import digest
 from cases.reminders.items import Item, outstanding, owner_id, stage
+from tariffs.calendar import spell
 
 logger = logging.getLogger(__name__)
 
@@ -30,11 +32,24 @@ def remind_all(now: datetime) -> None:
     for company in Company.objects.all():
         today = company.date_at(now)
         if done.get(company.pk) != today and now.astimezone(company.zone).hour in CIVIL_HOURS:
-            try:
-                _round(company, now)
-                ReminderRound.objects.update_or_create({"day": today}, company=company)
-            except Exception:
-                logger.exception("The reminders of company %s failed", company.pk)
+            problems: list[str] = []
+            with _noting(problems, str(company)):
+                _round(company, now, problems)
+            ReminderRound.objects.update_or_create({"day": today}, company=company)
+            if problems:  # shown on the status page, from which it can be run again
+                company.jobs.create(
+                    title=f"Reminders of {spell(today)}",
+                    handler=f"{__name__}.reopen_round",
+                    state=Job.State.FAILED,
+                    error="\n".join(problems[:10]),
+                    queued_at=now,
+                    finished_at=now,
+                )
+
+
+def reopen_round(job: Job) -> None:
+    """Have the next sweep write to whoever has not had today's message."""
+    ReminderRound.objects.filter(company=job.company).delete()
 
 
 def remind_now(actor: Actor, deadlines: Iterable[Deadline]) -> int:
@@ -77,7 +92,16 @@ def withdraw_if_stale(mail: Mail, now: datetime) -> bool:
     return True
 
 
-def _round(company: Company, now: datetime) -> None:
+@contextmanager
+def _noting(problems: list[str], whose: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        logger.exception("A reminder could not be written")
+        problems.append(f"{whose}: {jobs.describe(error)}")
+
+
+def _round(company: Company, now: datetime, problems: list[str]) -> None:
     """Each message commits by itself, so a round that is cut short picks up where it stopped."""
     today, offsets = company.date_at(now), company.reminder_days
     near = outstanding(company, today).filter(due__lte=today + timedelta(max(offsets, default=0)))
@@ -97,10 +121,12 @@ def _round(company: Company, now: datetime) -> None:
     for user, role in staff.items():
         if (address := user.email.lower()) not in served:
             theirs = news(address, for_staff[address])
-            _write_staff(company, address, theirs, summary.lines(user, role), now)
+            with _noting(problems, address):
+                _write_staff(company, address, theirs, summary.lines(user, role), now)
     for address, theirs in _for_customers(company, items).items():
         if address not in served and (fresh := news(address, theirs)):
-            _write_customer(company, address, fresh, now)
+            with _noting(problems, address):
+                _write_customer(company, address, fresh, now)
 
 
 def _told(company: Company) -> QuerySet[Reminder]:

@@ -1,0 +1,163 @@
+"""Real workers, and what can go wrong around them."""
+
+import socket
+import sys
+from contextlib import closing
+from threading import Event
+
+import pytest
+from django.db import connection, connections
+
+from accessaudit import processes
+from cases import access, broker, jobs, sweep
+from cases.access import Actor
+from cases.models import Account, Adjustment, HistoryEntry, Job
+from cases.models.jobs import Heartbeat, SweepFailure
+from cases.models.outbox import Mail
+from cases.workflows import filings
+from cases.workflows.step import step
+from tests.world import PVU
+
+pytestmark = pytest.mark.services
+
+
+def file_today(world):
+    """Returns the receipt's email, as a queryset."""
+    filings.file_factor(world.actor(), world.account(opened=None), PVU, 20, basis="order")
+    return Mail.objects.filter(kind="notice")
+
+
+def copies(site, mail):
+    return [message for message in site.smtp.received if message["Subject"] == mail.subject]
+
+
+def someone_is_blocked():
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT count(*) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND wait_event_type = 'Lock'"
+        )
+        return cursor.fetchone()[0]
+
+
+@pytest.mark.parametrize("on_redis", [True, False])
+def test_the_scheduler_drives_both_workers_from_the_start(world, site, on_redis):
+    if not on_redis:
+        site.environment["REDIS_URL"] = ""
+    started = [site.worker("clock"), site.worker("jobs"), site.start(processes.beat())]
+    mail = file_today(world)
+    site.wait_until(lambda: mail.get().state == "sent" and Heartbeat.objects.count() == 3)
+    assert len(copies(site, mail.get())) == 1
+    assert [process.poll() for process in started] == [None] * 3
+
+
+def test_a_worker_killed_in_mid_rerating_loses_and_doubles_nothing(world, site, monkeypatch):
+    accounts = [world.audited_case().account for _ in range(4)]
+    for account in accounts:
+        with step(Actor(None), account, access.WORKERS, rerate_later=True):
+            pass
+    untouched, *shared = accounts
+    world.sweep(untouched)
+    Mail.objects.all().delete()
+    monkeypatch.setattr(sweep, "FEW", 1)
+    sweep.sweep_all(world.moment())
+    job = Job.objects.filter(handler=sweep.RERATE)
+
+    # An uncommitted rival for May's draft stops the worker partway through the second account.
+    with closing(connections.create_connection("default")) as side, side.cursor() as cursor:
+        cursor.execute("BEGIN")
+        cursor.execute(
+            "INSERT INTO cases_adjustment (account_id, kind, state, period, reason, clause, trace,"
+            " drafted_on) VALUES (%s, 'rerate', 'draft', '2025-05', '', '', '{}', now())",
+            [shared[1].pk],
+        )
+        worker = site.worker("jobs")
+        site.send(broker.RUN_JOB)
+        site.wait_until(someone_is_blocked)
+        site.kill(worker)
+    assert job.get().state == "running"
+    assert [bool(world.amounts(account)) for account in shared] == [True, False, False]
+
+    site.worker("clock"), site.worker("jobs")
+    site.sweep_until(
+        lambda: job.get().state == "done" and not Account.objects.filter(rerate_due=True).exists()
+    )
+    assert job.get().attempts == 2
+    assert len(world.amounts(untouched)) == 3
+    assert [world.amounts(account) for account in shared] == [world.amounts(untouched)] * 3
+    assert Adjustment.objects.count() == 4 * 3
+
+
+def test_a_flushed_redis_loses_nothing_and_a_long_job_runs_once(world, site, tmp_path):
+    mail, handler = file_today(world), "tests.services.handlers.long_import"
+    job = jobs.enqueue(world.actor(), world.company, "Import", handler, folder=str(tmp_path))
+    site.send(broker.RUN_JOB), site.send(broker.SEND_MAIL)
+    assert site.flush_redis() == 2
+    site.worker("clock"), site.worker("jobs", concurrency=2)
+    site.sweep_until(lambda: (tmp_path / "starts").exists() and mail.get().state == "sent")
+
+    # While it runs: another flush, the job's message again and again, and a clock to act on.
+    site.flush_redis()
+    account, since = world.audited_case().account, world.moment()
+    for _ in range(3):
+        site.send(broker.RUN_JOB)
+    heard = Heartbeat.objects.filter(seen_at__gt=since)
+    site.sweep_until(lambda: world.amounts(account) and heard.count() == 3)
+    job.refresh_from_db()
+    assert job.state == "running"
+
+    (tmp_path / "end").touch()
+    site.wait_until(Job.objects.filter(pk=job.pk, state="done", attempts=1).exists)
+    assert (tmp_path / "starts").read_text() == "started\n"
+    assert len(copies(site, mail.last())) == 1
+
+
+def test_mail_survives_a_dead_server_and_a_crash(world, site):
+    site.smtp.stop()
+    worker, mail = site.worker("clock"), file_today(world)
+    site.send(broker.SEND_MAIL)
+    site.wait_until(lambda: mail.get().state == "retrying")
+
+    # The server comes back and takes the message, but the worker dies before it hears so.
+    killed = Event()
+    site.smtp.before_answering = lambda: killed.wait(60)
+    site.smtp.start()
+    mail.update(next_attempt_at=world.moment())
+    site.send(broker.SEND_MAIL)
+    site.wait_until(lambda: site.smtp.received)
+    site.kill(worker)
+    killed.set()
+    assert (mail.get().state, mail.get().sent_at) == ("sending", None)
+
+    site.worker("clock")
+    mail.update(next_attempt_at=world.moment())
+    site.sweep_until(lambda: mail.get().state == "sent")
+    first, second = copies(site, mail.get())
+    assert first["Message-ID"] == second["Message-ID"] == mail.get().message_id
+    assert len({next(m.iter_attachments()).get_content() for m in (first, second)}) == 1
+    assert HistoryEntry.objects.filter(action="notice_emailed").count() == 1
+
+
+def test_one_broken_account_does_not_stop_the_rest(world, site):
+    site.worker("clock")
+    broken, sound = world.audited_case().account, world.audited_case().account
+    broken.deadlines.filter(status="open").update(factor_kind="damaged")
+    site.sweep_until(Heartbeat.objects.filter(part="sweep").exists)
+    assert SweepFailure.objects.get().account == broken
+    assert (len(world.amounts(broken)), len(world.amounts(sound))) == (0, 3)
+
+
+def test_an_absent_redis_does_not_fail_a_request(world, site):
+    account, user = world.account(opened=None), world.users["analyst"]
+    script = (
+        "from cases.access import Actor; from cases.workflows import filings;"
+        "from tests.world import PVU;"
+        f"filings.file_factor(Actor(User.objects.get(pk={user.pk})),"
+        f" Account.objects.get(pk={account.pk}), PVU, 20, basis='order')"
+    )
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        site.environment["REDIS_URL"] = f"redis://127.0.0.1:{unanswered.getsockname()[1]}/0"
+        process = site.start([sys.executable, "manage.py", "shell", "-c", script])
+        assert process.wait(60) == 0
+    assert (account.filings.count(), Mail.objects.get().state) == (1, "queued")
