@@ -19,7 +19,9 @@ class InvoiceFilter(BanFilter):
 
 
 class AdjustmentFilter(BanFilter):
-    kind = filters.ChoiceFilter("kind", choices=Adjustment.Kind.choices, label="Kind")
+    kind = filters.ChoiceFilter(
+        "kind", choices=Adjustment.Kind.choices, label="Kind", empty_label="All"
+    )
 
 
 @page(CUSTOMERS)

@@ -21,11 +21,15 @@ from cases.workflows import correspondence, offers
 
 
 class CaseFilter(BanFilter):
-    stage = filters.ChoiceFilter("stage", choices=Case.Stage.choices, label="Stage")
+    stage = filters.ChoiceFilter(
+        "stage", choices=Case.Stage.choices, label="Stage", empty_label="All"
+    )
 
 
 class NoticeFilter(BanFilter):
-    kind = filters.ChoiceFilter("kind", choices=Notice.Kind.choices, label="Kind")
+    kind = filters.ChoiceFilter(
+        "kind", choices=Notice.Kind.choices, label="Kind", empty_label="All"
+    )
     show = filters.ChoiceFilter(
         choices=[("waiting", "To acknowledge")], label="Show", empty_label="All", method="waiting"
     )

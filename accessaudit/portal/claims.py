@@ -18,10 +18,10 @@ from accessaudit.portal.common import (
     chosen,
     format_of,
 )
-from accessaudit.portal.previews import Preview, SheetForm
+from accessaudit.portal.previews import Preview, sheet_page
 from accessaudit.portal.threads import thread
 from accessaudit.web.fields import MoneyField, ParagraphField
-from accessaudit.web.forms import bind, form_page, show_refusal
+from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column, list_page, spreadsheet
 from accessaudit.web.pages import Request, fetch, page, rows
 from cases.access import CUSTOMERS
@@ -38,7 +38,9 @@ TEMPLATE_MONTHS = 24
 class ClaimFilter(BanFilter):
     invoice = filters.CharFilter("invoice__number", "icontains", label="Invoice")
     reference = filters.CharFilter("reference", "icontains", label="Your claim number")
-    state = filters.ChoiceFilter("state", choices=Claim.State.choices, label="State")
+    state = filters.ChoiceFilter(
+        "state", choices=Claim.State.choices, label="State", empty_label="All"
+    )
 
 
 class ClaimForm(forms.Form):
@@ -147,26 +149,21 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 @page(CUSTOMERS)
 @require_http_methods(["GET", "HEAD", "POST"])
 def sheet(request: Request) -> HttpResponse:
-    form = bind(request, SheetForm)
-    if form.is_valid():
-        data, name = form.contents()
-        try:
-            found, warnings = bulk.read(request.actor, rows(request, Invoice), data, name)
-        except FileError as error:
-            show_refusal(form, error)
-        else:
-            cautions = dict.fromkeys(bulk.withholding_warning(claim) for _, claim in found)
-            context = {
-                "title": "Review before sending",
-                "found": found,
-                "disputed": sum(claim.amount for _, claim in found),
-                "withheld": sum(claim.withheld for _, claim in found),
-                "warnings": [*warnings, *filter(None, cautions)],
-                "sealed": PREVIEW.seal(request, [entry for entry, _ in found], name),
-            }
-            return render(request, "portal/claim_review.html", context)
+    def review(data: bytes, name: str) -> HttpResponse:
+        found, warnings = bulk.read(request.actor, rows(request, Invoice), data, name)
+        cautions = dict.fromkeys(bulk.withholding_warning(claim) for _, claim in found)
+        context = {
+            "title": "Review before sending",
+            "found": found,
+            "disputed": sum(claim.amount for _, claim in found),
+            "withheld": sum(claim.withheld for _, claim in found),
+            "warnings": [*warnings, *filter(None, cautions)],
+            "sealed": PREVIEW.seal(request, [entry for entry, _ in found], name),
+        }
+        return render(request, "portal/claim_review.html", context)
+
     title = "Raise claims by spreadsheet"
-    return render(request, "portal/claim_sheet.html", {"title": title, "form": form})
+    return sheet_page(request, review, "portal/claim_sheet.html", title=title)
 
 
 @page(CUSTOMERS)
@@ -188,7 +185,7 @@ def confirm(request: Request) -> HttpResponse:
         )
     except (Refusal, FileError) as error:
         problem = error.problems[0] if isinstance(error, FileError) else error
-        messages.error(request, f"No claim was raised. {problem}")
+        messages.error(request, f"No new claim was raised. {problem}")
         return redirect("portal:claim_sheet")
     messages.success(request, f"{len(raised)} claim{pluralize(len(raised))} received.")
     return redirect("portal:claims")

@@ -10,19 +10,20 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.text import capfirst
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from accessaudit.portal.common import BanFilter, account_column, chosen, format_of
-from accessaudit.portal.previews import Preview, SheetForm
+from accessaudit.portal.previews import Preview, sheet_page
 from accessaudit.web.fields import NumberField
-from accessaudit.web.forms import bind, show_refusal
+from accessaudit.web.forms import bind
 from accessaudit.web.lists import Column, list_page, spreadsheet
 from accessaudit.web.pages import Request, page, rows
 from cases.access import CUSTOMERS
 from cases.bulk import factors
 from cases.models import Account, Filing, Notice
 from cases.outlook import Outlook, Slot
-from tariffs.errors import FileError, Refusal
+from tariffs.errors import Refusal
 
 PREVIEW = Preview(factors.Entry)
 
@@ -95,17 +96,11 @@ def grid(request: Request) -> HttpResponse:
 @page(CUSTOMERS)
 @require_http_methods(["GET", "HEAD", "POST"])
 def sheet(request: Request) -> HttpResponse:
-    form = bind(request, SheetForm)
-    if form.is_valid():
-        data, name = form.contents()
-        try:
-            checked, warnings = factors.read(request.actor, rows(request, Account), data, name)
-        except FileError as error:
-            show_refusal(form, error)
-        else:
-            return _review(request, checked, f"From {name}.", warnings=warnings)
-    context = {"title": "File factors", "form": form, "tab": "sheet"}
-    return render(request, "portal/file_sheet.html", context)
+    def review(data: bytes, name: str) -> HttpResponse:
+        checked, warnings = factors.read(request.actor, rows(request, Account), data, name)
+        return _review(request, checked, f"From {name}.", warnings=warnings)
+
+    return sheet_page(request, review, "portal/file_sheet.html", title="File factors", tab="sheet")
 
 
 @page(CUSTOMERS)
@@ -135,7 +130,7 @@ def confirm(request: Request) -> HttpResponse:
             request, lambda entries, note: factors.file_all(request.actor, accounts, entries, note)
         )
     except Refusal as refusal:
-        messages.error(request, f"Not filed. {refusal}")
+        messages.error(request, f"Nothing new was filed. {refusal}")
         return redirect("portal:file")
     messages.success(request, "Your factors are filed.")
     return redirect(f"{reverse('portal:receipt')}?first={receipts[0].pk}&last={receipts[-1].pk}")
@@ -171,7 +166,7 @@ def filed(request: Request) -> HttpResponse:
     columns = [
         Column("Received", "received_on", "received_on", "date"),
         account_column(),
-        Column("Factor", lambda f: f.key.label[0].upper() + f.key.label[1:]),
+        Column("Factor", lambda f: capfirst(f.key.label)),
         Column("Value", _stated),
         Column("Takes effect", "first_period.label", "first_period"),
         Column("Basis", "get_basis_display", "basis"),

@@ -7,11 +7,14 @@ from typing import Any, Generic, TypeVar
 
 from django import forms
 from django.core import signing
+from django.http import HttpResponse
+from django.shortcuts import render
 from pydantic import TypeAdapter
 
+from accessaudit.web.forms import bind, show_refusal
 from accessaudit.web.pages import Request
 from sheets import LIMITS
-from tariffs.errors import Refusal
+from tariffs.errors import FileError, Refusal
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -22,10 +25,20 @@ SPENT = "confirmed_previews"
 class SheetForm(forms.Form):
     file = forms.FileField(label="Spreadsheet", help_text="An .xlsx workbook or a CSV file.")
 
-    def contents(self) -> tuple[bytes, str]:
-        """One byte past the limit is enough for the reader to refuse a file that is too large."""
-        file = self.cleaned_data["file"]
-        return file.read(LIMITS.file + 1), file.name
+
+def sheet_page(
+    request: Request, review: Callable[[bytes, str], HttpResponse], template: str, **context: Any
+) -> HttpResponse:
+    """Ask for a file, then show its `review` or everything that is wrong with it."""
+    form = bind(request, SheetForm)
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        try:
+            # One byte past the limit is enough for the reader to refuse a file that is too large.
+            return review(file.read(LIMITS.file + 1), file.name)
+        except FileError as error:
+            show_refusal(form, error)
+    return render(request, template, context | {"form": form})
 
 
 class Preview(Generic[T]):
@@ -45,13 +58,13 @@ class Preview(Generic[T]):
                 request.POST.get("sealed", ""), max_age=LIFETIME
             )
         except signing.BadSignature:
-            raise Refusal("This preview has expired, so nothing was sent. Start again.") from None
+            raise Refusal("This preview has expired. Start again.") from None
         spent = request.session.get(SPENT, [])
         if nonce in spent:
-            raise Refusal("You have already sent these. They were not sent a second time.")
+            raise Refusal("You have already sent these.")
         outcome = act(self._entries.validate_python(listed), remark)
         request.session[SPENT] = [*spent[-99:], nonce]
         return outcome
 
-    def _signer(self, request: Request) -> Any:
+    def _signer(self, request: Request) -> signing.TimestampSigner:
         return signing.TimestampSigner(salt=f"{self._purpose}:{request.session.session_key}")

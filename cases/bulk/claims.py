@@ -86,8 +86,8 @@ def withholding_warning(claim: Claim) -> str:
     if not claim.withheld or rule.may_withhold:
         return ""
     return (
-        "The tariff has a disputed invoice paid in full, so what you withhold is past due after "
-        f"the due date (clause {rule.clause})."
+        "Under this tariff a disputed invoice must still be paid in full, so a sum withheld "
+        f"counts as late (clause {rule.clause})."
     )
 
 

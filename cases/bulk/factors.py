@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 
 from cases.access import Actor
 from cases.bulk.lines import Codes, find_account, raise_any, read_lines
@@ -22,7 +23,7 @@ from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, FACTOR_KINDS, TRAFFIC_CLASSES, FactorKey
 
 Basis = Filing.Basis
-MOST_FACTORS = 5000
+MOST_FACTORS = 2000  # each account stays locked until the whole file is in
 KEYS = [FactorKey(kind) for kind in FACTOR_KINDS] + [
     FactorKey(kind, direction, traffic_class)
     for kind in ("piu", "pvu")
@@ -130,7 +131,7 @@ def template_rows(slots: Iterable[Slot]) -> Iterator[Sequence[object]]:
         yield (
             slot.account.ban,
             slot.account.customer.name,
-            slot.key.label[0].upper() + slot.key.label[1:],
+            capfirst(slot.key.label),
             f"Percent {slot.terms}".strip(),
             Decimal(slot.last_value) if slot.last else None,
             None,
