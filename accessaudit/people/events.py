@@ -63,9 +63,11 @@ def recovery_codes_replaced(user: User, **_: Any) -> None:
 
 def _revoke_tokens(request: HttpRequest, user: User) -> None:
     """Whoever knew the old password may have made tokens with it."""
-    if AuthToken.objects.filter(user=user).delete()[0]:
-        _log(user, "tokens_revoked", "lost their API tokens along with their old password")
-        messages.warning(request, "Your API tokens were revoked. Make new ones from your profile.")
+    feeds = user.subscriptions.exclude(feed_sha256="").update(feed_sha256="")
+    if AuthToken.objects.filter(user=user).delete()[0] or feeds:
+        _log(user, "tokens_revoked", "lost their tokens along with their old password")
+        advice = "Your API tokens and calendar feeds were ended. Make new ones from your profile."
+        messages.warning(request, advice)
 
 
 def _log(user: User, action: str, deed: str) -> None:

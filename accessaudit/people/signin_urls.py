@@ -42,7 +42,7 @@ urlpatterns = [
         name="account_reset_password_from_key_done",
     ),
     re_path(
-        r"^password/reset/(?P<uidb36>[0-9a-z]{1,12})-(?P<key>[0-9a-z-]+)/$",
+        r"^password/reset/(?P<uidb36>[0-9A-Za-z]{1,12})-(?P<key>[0-9A-Za-z-]+)/$",
         public(never_cache(account.password_reset_from_key)),
         name="account_reset_password_from_key",
     ),
