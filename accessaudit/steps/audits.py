@@ -59,9 +59,14 @@ class NameAuditor(StepForm):
 
 class AgreeAuditor(DatedForm):
     explanation = "Records that both sides agree on the auditor who has been named."
+    auditor = forms.CharField(widget=forms.HiddenInput, max_length=200, required=False)
+
+    def fit(self) -> None:
+        audit = self.target.matter.audit
+        self.initial["auditor"] = audit and audit.auditor
 
     def take(self) -> Case:
-        return audits.agree_auditor(*self.on_factor, **self.given("on")).case
+        return audits.agree_auditor(*self.on_factor, **self.given("on", "auditor")).case
 
 
 class FindRecordsInadequate(ReasonForm):

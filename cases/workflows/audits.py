@@ -137,11 +137,16 @@ def check_agree_auditor(matter: Matter) -> Audit:
 
 
 def agree_auditor(
-    actor: Actor, account: Account, key: FactorKey, *, on: date | None = None
+    actor: Actor, account: Account, key: FactorKey, *, auditor: str = "", on: date | None = None
 ) -> Audit:
-    """The other side agrees. Staff can record an agreement that the customer gave by letter."""
+    """The other side agrees. Staff can record an agreement that the customer gave by letter.
+
+    `auditor` is the name that the person saw, so that nobody agrees to a newer one unseen.
+    """
     with factor_step(actor, account, key, on, access.PARTIES) as matter:
         audit = check_agree_auditor(matter)
+        if auditor not in ("", audit.auditor):
+            raise Refusal(f"The auditor now named is {audit.auditor}.")
         audit.auditor_agreed_on = matter.on
         return _save(matter, audit, "auditor_agreed", f"Both sides have agreed on {audit.auditor}.")
 

@@ -190,6 +190,8 @@ def test_a_customers_audit_needs_an_auditor_that_both_agree_on(world, georgia):
         audits.agree_auditor(world.actor("2025-07-26", "customer"), georgia, PIU)
     with pytest.raises(Refusal, match="agree on the auditor"):
         audit_results.complete_audit(world.actor("2025-07-27"), georgia, PIU, 70)
+    with pytest.raises(Refusal, match="now named is Tick & Tie"):
+        audits.agree_auditor(world.actor("2025-07-28"), georgia, PIU, auditor="Someone Else")
     audits.agree_auditor(world.actor("2025-07-28"), georgia, PIU)
     assert (
         audit_results.complete_audit(world.actor("2025-07-29"), georgia, PIU, 70).paid_by
