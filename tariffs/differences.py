@@ -47,8 +47,8 @@ def compare(before: Pack | None, after: Pack) -> Differences:
     rates = _rates(before.rates.rows if before else (), after.rates.rows)
     if not before:
         return Differences([], rates, [])
-    texts = (pack.rules_text.splitlines() for pack in (before, after))
-    lines = list(difflib.unified_diff(*texts, lineterm="", n=2))[2:]  # type: ignore[arg-type]
+    old, new = before.rules_text.splitlines(), after.rules_text.splitlines()
+    lines = list(difflib.unified_diff(old, new, lineterm="", n=2))[2:]
     return Differences(_settings(before, after), rates, lines)
 
 

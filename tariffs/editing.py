@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from datetime import date
@@ -59,34 +60,47 @@ def one_rate(cells: Mapping[str, object], bucket: str) -> Rate:
     return replace(rows[0], line=0)
 
 
-def merged(standing: Iterable[Rate], new: Iterable[Rate], filename: str = "") -> list[Rate]:
+def recognized(standing: Sequence[Rate], new: Iterable[Rate]) -> list[Rate]:
+    """A row may give a known element by its id or by its name; it gets both."""
+    names = {row.element: row.name for row in standing}
+    elements = {row.name.lower(): row.element for row in standing}
+    found = []
+    for rate in new:
+        if rate.element not in names:
+            rate = replace(rate, element=elements.get(rate.name.lower(), rate.element))
+        if rate.name == rate.element:
+            rate = replace(rate, name=names.get(rate.element, rate.name))
+        found.append(rate)
+    return found
+
+
+def merged(standing: Sequence[Rate], new: Iterable[Rate], filename: str = "") -> list[Rate]:
     """Add rows to a table. A row for the same traffic and first day takes the old one's place."""
-    rows = list(standing)
+    kept, peers = dict(enumerate(standing)), defaultdict(list)
+    for index, old in kept.items():
+        peers[old.element, old.starts, old.specificity].append(index)
+    last = {old.element: index for index, old in kept.items()}
+    added: list[tuple[int, Rate]] = []
     problems: list[tuple[int | None, str]] = []
     for rate in new:
-        kept = []
-        for old in rows:
-            if not _ties(old, rate):
-                kept.append(old)
-            elif _traffic(old) != _traffic(rate):
+        added.append((last.get(rate.element, len(standing)), rate))
+        for index in peers[rate.element, rate.starts, rate.specificity]:
+            if index not in kept or not (old := kept[index]).can_meet(rate):
+                continue
+            if _traffic(old) != _traffic(rate):
                 text = (
                     f"{old.name} already has a rate from the same day for some of this traffic. "
                     "Name the same direction, class and conditions, or a later date."
                 )
                 problems.append((rate.line, text))
             elif rest := old.territories - rate.territories:
-                kept.append(replace(old, territories=rest))
-        last = max((i for i, old in enumerate(kept) if old.element == rate.element), default=None)
-        kept.insert(len(kept) if last is None else last + 1, rate)
-        rows = kept
+                kept[index] = replace(old, territories=rest)
+            else:
+                del kept[index]
     if problems:
-        error = FileError(filename or RATES_FILE, problems)
+        error = FileError(filename or RATES_FILE, dict.fromkeys(problems))
         raise error if filename else _refusal(error)
-    return rows
-
-
-def _ties(old: Rate, new: Rate) -> bool:
-    return old.starts == new.starts and old.can_meet(new) and old.specificity == new.specificity
+    return [rate for _, rate in sorted([*kept.items(), *added], key=lambda pair: pair[0])]
 
 
 def _traffic(rate: Rate) -> tuple[str, str, frozenset[str]]:
@@ -123,7 +137,7 @@ def _with_value(text: str, place: Place, value: Any) -> str:
 
 
 def _splice(text: str, place: Place, value: Any) -> str:
-    node = yaml.compose(text, yaml.SafeLoader)
+    node: Any = yaml.compose(text, yaml.SafeLoader)
     for depth, key in enumerate(place):
         if isinstance(key, int):
             node = node.value[key]

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 
 from cases import access, history
 from cases.access import Actor
-from cases.models import Account, Company, Tariff, TariffRevision
+from cases.models import Account, Company, Facility, Tariff, TariffRevision
 from cases.workflows.setup import ask_for_rerating
 from tariffs.calendar import spell
 from tariffs.differences import compare
@@ -149,6 +149,15 @@ def cautions(tariff: Tariff, pack: Pack, effective_on: date | None) -> list[str]
     known = {row.element for row in before.rates.rows}
     if known and (new := {row.name for row in pack.rates.rows if row.element not in known}):
         found.append(f"New elements are charged on top of the others: {', '.join(sorted(new))}.")
+    dated = {row.element for row in pack.rates.rows if row.starts}
+    added = (change.rate for change in compare(before, pack).rates if not change.before)
+    if early := {row.name for row in added if not row.starts and row.element in dated & known}:
+        listed = ", ".join(sorted(early))
+        found.append(f"A rate with no date gives way to its element's dated rates: {listed}.")
+    lost = known - {row.element for row in pack.rates.rows}
+    billed = Facility.objects.filter(account__in=accounts_using(tariff), element__in=lost)
+    if elements := list(billed.order_by("element").values_list("element", flat=True).distinct()):
+        found.append(f"Facilities use elements that would be removed: {', '.join(elements)}.")
     buckets = {row.bucket for row in pack.rates.rows} - {row.bucket for row in before.rates.rows}
     if tariff.accounts.exclude(other_tariff=None).exists():
         found += [

@@ -7,6 +7,6 @@ from tariffs.schema import Rules
 
 def describe(rules: Rules) -> list[Topic]:
     """Nothing for a pack that only holds rates."""
-    topics = [factors.topic(kind, factor) for kind, factor in rules.factors.items()]
+    topics = [topic for pair in rules.factors.items() for topic in factors.topics(*pair)]
     topics += [topic for topic in billing.topics(rules) if topic.sentences]
     return [*topics, billing.conventions(rules)] if topics else []

@@ -34,11 +34,11 @@ NEEDS = {
 }
 
 
-def topic(kind: str, rules: FactorRules) -> Topic:
-    sentences = [*_basics(kind, rules), *_questions(rules)]
+def topics(kind: str, rules: FactorRules) -> Iterator[Topic]:
+    name = FACTOR_KINDS[kind]
+    yield Topic(name, [*_basics(kind, rules), *_questions(rules)])
     for party, audit in rules.audits.items():
-        sentences += _audit(party, audit)
-    return Topic(FACTOR_KINDS[kind], sentences)
+        yield Topic(f"{party.capitalize()}'s audit of {name}", list(_audit(party, audit)))
 
 
 def _basics(kind: str, rules: FactorRules) -> Iterator[Sentence]:
@@ -50,7 +50,7 @@ def _basics(kind: str, rules: FactorRules) -> Iterator[Sentence]:
         kind.endswith("piu") and f"It is stated as percent {rules.stated_as}.",
         kind == "pvu"
         and (
-            "It moves intrastate minutes to VoIP rates, or else interstate ones."
+            "That share of the intrastate minutes pays interstate rates, or any VoIP rates."
             if rules.applies_to == "intrastate"
             else "It applies to interstate minutes, so it changes no charge."
         ),
@@ -117,7 +117,7 @@ def _questions(rules: FactorRules) -> Iterator[Sentence]:
             request,
             f"The {listed(request.by, 'or the')} may ask for the data behind a factor.",
             limit(request.limit),
-            f"The answer to a request is due {clock(request)}.",
+            f"The answer is due {clock(request, 'the request')}.",
             request.staff_set_days and "Staff may set another count.",
         )
         if request.violation:
@@ -153,16 +153,15 @@ def _questions(rules: FactorRules) -> Iterator[Sentence]:
 
 def _audit(party: str, audit: Audit) -> Iterator[Sentence]:
     opening = f"The {party} may audit {NEEDS[audit.needs]}."
-    subject = f"{party.capitalize()}'s audit"
-    yield say(subject, audit, opening, AUDITORS[audit.auditor], limit(audit.limit))
+    yield say("Opening", audit, opening, AUDITORS[audit.auditor], limit(audit.limit))
     if audit.notice:
         text = f"Written notice is needed, and runs until {clock(audit.notice)}."
-        yield say("Audit notice", audit.notice, text)
+        yield say("Notice", audit.notice, text)
     if audit.response:
         yield say(
-            "Audit response",
+            "Response",
             audit.response,
-            f"The customer's response to the notice is due {clock(audit.response)}.",
+            f"The customer's response is due {clock(audit.response, 'the notice')}.",
             audit.missed_response_is_violation and "Missing that is a violation.",
         )
     if fallback := audit.fallback:
@@ -177,7 +176,7 @@ def _audit(party: str, audit: Audit) -> Iterator[Sentence]:
     yield _result(audit.result)
     cost = audit.cost
     yield say(
-        "Audit cost",
+        "Cost",
         cost,
         f"The {cost.paid_by} pays for the audit.",
         cost.customer_pays_from_points is not None
@@ -185,7 +184,7 @@ def _audit(party: str, audit: Audit) -> Iterator[Sentence]:
         f"{plain(cost.customer_pays_from_points)} points or more, the customer pays.",
     )
     if cost.bill:
-        yield say("Audit bill", cost.bill, f"A bill for the cost is due {clock(cost.bill)}.")
+        yield say("Bill", cost.bill, f"A bill for the cost is due {clock(cost.bill)}.")
 
 
 def _result(rule: AuditResult) -> Sentence:
@@ -200,11 +199,11 @@ def _result(rule: AuditResult) -> Sentence:
         reaches.append(f"{count(rule.reach_forward_quarters, 'quarter')} forward")
     margin = rule.upheld_within_points
     return say(
-        "Audit result",
+        "Result",
         rule,
         f"The result governs {governs[rule.governs]}.",
         rule.lock_quarters
-        and f"No report replaces it until {count(rule.lock_quarters, 'full quarter')} later.",
+        and f"It is locked for {count(rule.lock_quarters, 'full quarter')} after completion.",
         rule.upheld_rerates_contested
         and "If it supports the customer, the contested periods are re-rated to it.",
         reaches and f"If it favors the company, staff may extend it up to {listed(reaches)}.",

@@ -37,9 +37,9 @@ def listed(words: Iterable[str], joiner: str = "and") -> str:
     return f"{', '.join(first)} {joiner} {last}" if first else last
 
 
-def clock(rule: Clock) -> str:
+def clock(rule: Clock, paper: str = "it") -> str:
     start = "is received" if rule.runs_from == "receipt" else "is sent"
-    return f"{count(rule.days, 'day')} after it {start}"
+    return f"{count(rule.days, 'day')} after {paper} {start}"
 
 
 def limit(rule: Limit | None) -> str:

@@ -14,8 +14,8 @@ def test_sentences_carry_the_packs_figures_and_clauses(tallgrass):
     said = {(s.subject, s.clause): s.text for t in describe(tallgrass.rules) for s in t.sentences}
     assert said["Default", "3.3"] == "With no factor in effect, 40% interstate applies."
     assert "At most twice in a calendar year." in said["Data requests", "3.4"]
-    assert "due 20 days after it is sent" in said["Data requests", "3.4"]
-    assert "overstated by 7 points or more" in said["Audit cost", "3.7"]
+    assert "due 20 days after the request is sent" in said["Data requests", "3.4"]
+    assert "overstated by 7 points or more" in said["Cost", "3.7"]
     assert said["Late charge", "5.2"].startswith("A late amount bears 1% a month or part")
 
 

@@ -3,6 +3,8 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from tariffs import editing
 from tariffs.differences import compare
@@ -67,6 +69,23 @@ def test_a_later_date_adds_a_step_and_the_same_date_replaces():
     correction = replace(old, rate=Decimal("0.03"))
     assert editing.merged([old], [step]) == [old, step]
     assert editing.merged([old], [step, correction]) == [step, correction]
+
+
+def test_an_element_is_known_by_its_id_or_its_name(tallgrass):
+    typed = [rate(element="transport"), rate(element="Tandem Transport"), rate(element="Port")]
+    found = editing.recognized(tallgrass.rates.rows, typed)
+    assert [(row.element, row.name) for row in found] == [
+        ("transport", "Tandem transport"),
+        ("transport", "Tandem Transport"),
+        ("port", "Port"),
+    ]
+
+
+@given(st.decimals(0, 10**6, places=3) | st.decimals(0, 1, places=9))
+@example(Decimal("1.250"))
+def test_a_rate_is_stored_with_every_digit(price):
+    pack = editing.schedule("a", "A", "interstate", [rate(price)])
+    assert pack.rates.rows[0].rate.as_tuple()[1:] == price.as_tuple()[1:]
 
 
 def test_one_territory_can_leave_a_shared_row(tallgrass):

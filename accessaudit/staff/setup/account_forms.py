@@ -63,6 +63,8 @@ class AccountForm(forms.ModelForm):
         fields["tariff"].queryset = company.tariffs.filter(pk__in=[*governing, account.tariff_id])
         fields["other_tariff"].queryset = company.tariffs.all()
         fields["other_tariff"].empty_label = "None yet"
+        fields["customer"].empty_label = fields["tariff"].empty_label = "Choose one"
+        fields["owner"].empty_label = "Nobody"
         workers = company.memberships.filter(role__in=access.WORKERS).values_list("user", flat=True)
         fields["owner"].queryset = User.objects.filter(pk__in=[*workers, account.owner_id])
         fields["territory"].choices = territory_choices(tariffs, "None", account.territory)
@@ -108,5 +110,6 @@ class FacilityForm(forms.ModelForm):
         elements = sorted(account.facility_elements().items(), key=lambda pair: pair[1])
         fields["element"].choices = [("", "Choose one"), *elements]
         fields["end_office"].queryset = account.company.end_offices.all()
+        fields["end_office"].empty_label = "Choose one"
         if "spiu" not in account.tariff.latest.pack.rules.factors:
             del self.fields["signalling"]

@@ -6,6 +6,7 @@ from django.contrib.humanize.templatetags.humanize import intcomma
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
+from accessaudit.staff.setup.forms import US_ZONES
 from cases import access
 from cases.access import Roles
 from cases.models import Company, Contact, Tariff, Usage
@@ -51,7 +52,7 @@ def _letterhead(company: Company) -> Item:
         _link("Edit the company", "company_edit", access.ADMINISTRATORS),
         _link("See a sample letter", "sample_letter", access.STAFF),
     ]
-    zone = f"Deadlines run in the time zone {company.time_zone}."
+    zone = f"Time zone: {US_ZONES.get(company.time_zone, company.time_zone)}."
     return Item("Company and letterhead", done, f"{detail} {zone}", links)
 
 

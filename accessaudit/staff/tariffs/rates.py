@@ -152,10 +152,9 @@ class RateForm(BasedOnForm):
 
     def _typed(self, correcting: bool) -> Rate:
         given, row = self.cleaned_data, self.row
-        known = {r.name.lower(): r.element for r in (*self.pack.rates.rows, row) if r}
-        element = known.get(given["name"].lower(), given["name"])
+        same_element = row and (correcting or given["name"] == row.name)
         typed = {
-            "element": row.element if row and correcting else element,
+            "element": row.element if same_element and row else given["name"],
             **{name: given[name] for name in ("name", "unit", "bucket", "direction", "role")},
             "class": given["traffic_class"],
             "territory": given["territory"].replace(",", " "),
@@ -166,7 +165,8 @@ class RateForm(BasedOnForm):
             "clause": given["clause"],
             "reading": row.reading if row and correcting else "",
         }
-        return editing.one_rate(typed, given["bucket"])
+        rate = editing.one_rate(typed, given["bucket"])
+        return editing.recognized(self.pack.rates.rows, [rate])[0]
 
 
 @page(access.STAFF)
@@ -195,7 +195,7 @@ def index(request: Request, pk: int) -> HttpResponse:
     columns = [
         Column("Element", "name", link=edit_link),
         Column("Traffic", tables.traffic),
-        *[Column("Territory", lambda row: tables.territories(row) or "All")] * by_territory,
+        *[Column("Territory", tables.territories_in_brief)] * by_territory,
         Column("In force", tables.days, kind="code"),
         Column("Rate", tables.price, kind="code"),
         Column("Charged", tables.charged),

@@ -129,13 +129,14 @@ def import_rates(request: Request, pk: int) -> HttpResponse:
     def propose(form: ImportForm) -> Proposal:
         given, warnings = form.cleaned_data, list[str]()
         sheet = given["sheet"]
-        rates = _read(sheet, tariff.jurisdiction, warnings)
+        standing = latest.pack.rates.rows
+        rates = editing.recognized(standing, _read(sheet, tariff.jurisdiction, warnings))
         known = {"", *latest.pack.rules.readings}
         if uncited := [rate for rate in rates if rate.reading not in known]:
             problems = [(r.line, f"no reading is named `{r.reading}`") for r in uncited]
             raise FileError(sheet.name, problems)
         if given["mode"] == "add":
-            rates = editing.merged(latest.pack.rates.rows, rates, sheet.name)
+            rates = editing.merged(standing, rates, sheet.name)
 
         def store() -> str:
             note = given["note"] or f"Imported {sheet.name}."

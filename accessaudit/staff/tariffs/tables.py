@@ -45,6 +45,12 @@ def territories(rate: Rate) -> str:
     return ", ".join(sorted(rate.territories))
 
 
+def territories_in_brief(rate: Rate) -> str:
+    if len(rate.territories) > 2:
+        return f"{min(rate.territories)} and {len(rate.territories) - 1} more"
+    return territories(rate) or "All"
+
+
 def days(rate: Rate) -> str:
     if rate.starts and rate.ends:
         return f"{day(rate.starts)} to {day(rate.ends)}"

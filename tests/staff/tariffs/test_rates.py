@@ -51,6 +51,21 @@ def test_the_preview_warns_of_a_new_element_and_a_lost_territory(account, admin)
     ]
 
 
+def test_the_preview_warns_of_an_undated_rate_and_a_facility_left_without_one(world, admin):
+    account = world.account("blue-ridge-ga")
+    element = next(iter(account.facility_elements()))
+    account.facilities.create(end_office=world.office, element=element, starts=date(2025, 1, 1))
+    address = url("rate_import", account.tariff_id)
+    text = "element,unit,rate,clause\nlocal_switching,minute,0.02,6.1\n"
+    assert preview(admin, address, sheet=file("n.csv", text), mode="add").context["warnings"] == [
+        "A rate with no date gives way to its element's dated rates: Local switching."
+    ]
+    replaced = preview(admin, address, sheet=file("n.csv", text), mode="replace")
+    assert replaced.context["warnings"] == [
+        f"Facilities use elements that would be removed: {element}."
+    ]
+
+
 @pytest.mark.parametrize(
     "content, says",
     [
