@@ -1,4 +1,4 @@
-from cases.models import handoffs, imports, invitations, outbox, readings
+from cases.models import api, handoffs, imports, invitations, outbox, readings
 from cases.models.accounts import Account, EndOffice, Facility
 from cases.models.adjustments import Adjustment
 from cases.models.billing import Claim, Invoice, Payment
