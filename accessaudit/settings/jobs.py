@@ -7,6 +7,7 @@ from accessaudit.settings.security import SITE_URL
 
 SWEEP_SECONDS = 30
 
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object]
 if env.str("REDIS_URL", ""):
     CELERY_BROKER_URL = env.str("REDIS_URL")
     # A web request gives up on an absent Redis at once. Workers keep trying.
@@ -19,7 +20,7 @@ if env.str("REDIS_URL", ""):
 else:
     _folder = DATA_DIR / "broker"
     _folder.mkdir(exist_ok=True)
-    CELERY_BROKER_URL = "filesystem://"
+    CELERY_BROKER_URL = "filesystem://localhost"  # kombu warns of a URL with no host
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(_folder),
         "data_folder_out": str(_folder),

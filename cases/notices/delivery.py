@@ -7,8 +7,6 @@ from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 from cases.models import Notice
 from cases.models.outbox import Mail
 
-NOT_SENT, NOT_SENT_YET, AWAITING_RECEIPT = "Not sent", "Not sent yet", "Awaiting receipt"
-
 
 def _stages() -> dict[str, When]:
     """The first that fits is the one shown."""
@@ -19,11 +17,12 @@ def _stages() -> dict[str, When]:
         "Acknowledged": Q(acknowledged_at__isnull=False),
         "Emailed": Exists(copies.filter(state=Mail.State.SENT)),
         "Received": Q(received_on__isnull=False),
-        NOT_SENT_YET: Exists(copies.filter(state__in=Mail.PENDING)),
-        NOT_SENT: Exists(copies),
+        "Not sent yet": Exists(copies.filter(state__in=Mail.PENDING)),
+        "Kept here": Exists(copies.filter(state=Mail.State.HELD)),
+        "Not sent": Exists(copies),
         "In the portal": Q(method="portal"),
         "Recorded": Q(method="email"),  # emailed some other way, and entered afterwards
-        AWAITING_RECEIPT: Q(state=Notice.State.ISSUED),
+        "Awaiting receipt": Q(state=Notice.State.ISSUED),
     }
     return {name: When(test, then=Value(name)) for name, test in tests.items()}
 

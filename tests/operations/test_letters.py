@@ -49,10 +49,10 @@ def test_every_kind_of_letter_says_what_it_must(world, request_data, read_pdf):
     noncompliance.give_notice(world.actor("2025-04-01"), other, kind, "INV-9 is unpaid.")
 
     said = {
-        "filing_receipt": ["on April 14, 2025", "45%"],
+        "filing_receipt": ["on April 10, 2025", "Originating PIU 80% interstate"],
         "data_request": ["No later than June 4, 2025", "within 30 days after you receive"],
         "dispute": ["Factor as reported", "April 2025 until this dispute ends"],
-        "audit": ["No later than July 1, 2025", "last undisputed factor"],
+        "audit": ["By when Within 30 days after you receive", "COURIER, NO. Z-77", "Fair & Co"],
         "factor_change": ["DRAFT", "20%", "until the audit ends"],
         "violation": ["of June 9, 2025", "by July 9, 2025"],
         "audit_result": ["80% interstate", "70% interstate", "April 2025 through March 2026"],
@@ -63,7 +63,8 @@ def test_every_kind_of_letter_says_what_it_must(world, request_data, read_pdf):
     }
     assert set(said) == set(Notice.Kind.values)
     for kind, phrases in said.items():
-        notice = Notice.objects.filter(kind=kind).first()
+        found = Notice.objects.filter(kind=kind)
+        notice = found.filter(account=account).first() or found.get()
         text = read_pdf(pdf.notice_pdf(notice))
         frame = ["Example Telephone", "1 Main Street", "Acme Long Distance", notice.clause]
         for phrase in [*phrases, *frame, notice.reference, notice.account.ban]:

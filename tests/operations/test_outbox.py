@@ -120,7 +120,7 @@ def test_an_email_that_never_left_puts_nobody_in_violation(world, smtp, request_
 def test_without_a_mail_server_messages_are_kept(world, request_data, mailoutbox):
     notice = request_data()
     sending.send_due()
-    assert (notice.mails.get().state, shown(notice), mailoutbox) == ("held", "Not sent", [])
+    assert (notice.mails.get().state, shown(notice), mailoutbox) == ("held", "Kept here", [])
     with pytest.raises(Refusal, match="EMAIL_URL"):
         actions.retry(world.actor(), world.company, notice.mails.all())
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse
@@ -58,7 +59,7 @@ def notices(request: Request) -> HttpResponse:
     found: QuerySet = rows(request, Notice).select_related("account__customer", "case")
     return list_page(
         request,
-        delivery.with_delivery(found.defer("content")),
+        delivery.with_delivery(found.defer("content").order_by("-dated", "-pk")),
         COLUMNS,
         filters=Filters,
         title="Notices",
@@ -144,6 +145,7 @@ def _context(found: Notice) -> dict[str, Any]:
         "notice": found,
         "delivery": delivery.with_delivery(Notice.objects.filter(pk=found.pk)).get().delivery,
         "mails": mails,
-        "can_resend": any(mail.state in actions.STUCK for mail in mails),
+        "can_resend": settings.MAIL_CONFIGURED
+        and any(mail.state in actions.STUCK for mail in mails),
         "deadlines": found.deadlines.select_related("invoice"),
     }

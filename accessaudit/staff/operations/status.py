@@ -86,5 +86,5 @@ def _condition(beat: Heartbeat, pulse: health.Pulse) -> tuple[str, str]:
     if not health.is_silent(beat.seen_at, pulse.now):
         return "Answering", "good"
     if beat.part == Heartbeat.Part.JOBS and not pulse.jobs_are_unattended:
-        return "Busy or idle", ""
+        return "Quiet", ""
     return "Silent", "bad"
