@@ -43,6 +43,7 @@ KEY_WORDS = terms.FACTOR_KINDS | {
     "credited_sum_bears_late_charge": "a withheld sum that is credited still bears the late charge",
     "divisor": "units of outage that earn a whole month's charge",
 }
+ACRONYMS = {word.lower(): word for word in ("PIU", "PVU", "SPIU", "SPLU", "MTA", "VoIP", "8YY")}
 VALUE_WORDS = (
     terms.LATE_METHODS
     | terms.DELIVERY_METHODS
@@ -108,6 +109,11 @@ class Setting:
         if value in self.choices:
             return VALUE_WORDS.get(value, str(value).replace("_", " ").capitalize())
         return str(value)
+
+
+def reading_title(name: str) -> str:
+    """A reading's id as words: `piu_by_reference` is "PIU by reference"."""
+    return " ".join(ACRONYMS.get(word, word) for word in name.split("_"))
 
 
 def all_settings(rules: Rules) -> dict[str, Setting]:

@@ -16,7 +16,7 @@ from tariffs.errors import Refusal
 from tariffs.pack import Pack
 from tariffs.rates import Rate
 from tariffs.ratesheet import write_rates
-from tariffs.settings import Setting, all_settings, carried_by
+from tariffs.settings import Setting, all_settings, carried_by, reading_title
 from tariffs.yamlfile import Place
 
 
@@ -34,7 +34,7 @@ class Standing:
 
     @property
     def title(self) -> str:
-        return self.name.replace("_", " ")
+        return reading_title(self.name)
 
     @property
     def changeable(self) -> bool:

@@ -121,6 +121,13 @@ def attach_schedule(actor: Actor, schedule: Tariff, governing: Tariff) -> int:
     return len(bans)
 
 
+def likely_schedule(governing: Tariff) -> Tariff | None:
+    """The company's rates-only schedule for the other jurisdiction, if it has exactly one."""
+    others = governing.company.tariffs.exclude(jurisdiction=governing.jurisdiction)
+    schedules = [tariff for tariff in others if not tariff.latest.pack.rules.factors]
+    return schedules[0] if len(schedules) == 1 else None
+
+
 def check_revision(tariff: Tariff, pack: Pack) -> None:
     if (pack.rules.id, pack.rules.jurisdiction) != (tariff.slug, tariff.jurisdiction):
         reason = f"A revision keeps the id {tariff.slug} and stays {tariff.jurisdiction}."

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from tariffs.schema import Clock, Limit, Rule
+from tariffs.settings import reading_title
 
 
 class Sentence(NamedTuple):
@@ -14,7 +15,7 @@ class Sentence(NamedTuple):
 
     @property
     def cited(self) -> list[tuple[str, str]]:
-        return [(name, name.replace("_", " ")) for name in self.readings]
+        return [(name, reading_title(name)) for name in self.readings]
 
 
 class Topic(NamedTuple):

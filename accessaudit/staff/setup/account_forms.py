@@ -8,6 +8,7 @@ from accessaudit.staff.setup.forms import SHORT, territory_choices
 from accessaudit.web.fields import DayField
 from cases import access
 from cases.models import Account, Company, Facility, Tariff, User
+from cases.workflows.tariffs import likely_schedule
 from tariffs.rates import MINUTE_UNITS
 from tariffs.terms import DIRECTIONS
 
@@ -21,10 +22,8 @@ def account_defaults(company: Company, user: User) -> dict[str, Any]:
         tariff = next((t for t in company.tariffs.all() if t.latest.pack.rules.factors), None)
         defaults = {"tariff_id": tariff and tariff.pk, "ocn": company.ocn}
     if defaults["tariff_id"] and not defaults.get("other_tariff_id"):
-        governing = company.tariffs.get(pk=defaults["tariff_id"])
-        others = company.tariffs.exclude(jurisdiction=governing.jurisdiction)
-        schedules = [t for t in others if not t.latest.pack.rules.factors]
-        defaults["other_tariff_id"] = schedules[0].pk if len(schedules) == 1 else None
+        schedule = likely_schedule(company.tariffs.get(pk=defaults["tariff_id"]))
+        defaults["other_tariff_id"] = schedule and schedule.pk
     return defaults | {"owner": user}
 
 

@@ -26,6 +26,7 @@ from tariffs.errors import Refusal
 from tariffs.pack import Pack
 from tariffs.rates import CONDITIONS, UNITS, Rate
 from tariffs.ratesheet import HEADER, cells
+from tariffs.settings import reading_title
 from tariffs.terms import BUCKETS, DIRECTIONS
 
 RATES_PER_PAGE = 100
@@ -55,7 +56,7 @@ class RateFilter(forms.Form):
         offered = {
             "territory": {name: name for name in pack.rates.territories},
             "element": pack.rates.names(UNITS),
-            "reading": {r.reading: r.reading.replace("_", " ") for r in self.rows if r.reading},
+            "reading": {r.reading: reading_title(r.reading) for r in self.rows if r.reading},
         }
         for name, choices in offered.items():
             listed = [("", "Any"), *sorted(choices.items(), key=lambda pair: pair[1])]
@@ -200,7 +201,7 @@ def index(request: Request, pk: int) -> HttpResponse:
         Column("Rate", tables.price, kind="code"),
         Column("Charged", tables.charged),
         Column("Clause", "clause", kind="code"),
-        Column("Reading", lambda row: row.reading.replace("_", " "), link=reading_link),
+        Column("Reading", lambda row: reading_title(row.reading), link=reading_link),
     ]
     shown = Paginator(found, RATES_PER_PAGE).get_page(request.GET.get("page"))
     context |= {

@@ -204,7 +204,7 @@ def attach(request: Request) -> HttpResponse:
     own = rows(request, Tariff)
     lacking = own.filter(accounts__isnull=False, accounts__other_tariff=None).distinct()
     first = lacking.first()
-    other = own.exclude(jurisdiction=first.jurisdiction).first() if first else None
+    other = tariffs.likely_schedule(first) if first else None
     form = bind(request, AttachForm, initial={"governing": first, "schedule": other})
     form.fields["governing"].queryset = lacking  # type: ignore[attr-defined]
     form.fields["schedule"].queryset = own  # type: ignore[attr-defined]
