@@ -11,6 +11,7 @@ from django.db.models import (
     Count,
     Exists,
     F,
+    Min,
     OuterRef,
     Q,
     QuerySet,
@@ -63,6 +64,10 @@ def owned_by(user: User) -> Q:
     return Q(case__owner=user) | on_account
 
 
+def uncanceled(deadlines: QuerySet[Deadline]) -> QuerySet[Deadline]:
+    return deadlines.filter(status__in=[s for s in Status.values if s != Status.CANCELLED])
+
+
 def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     """Past their day and still worth chasing. A miss that has been dealt with is only history."""
     filed_since = _customer_filings().filter(received_on__gt=OuterRef("due"))
@@ -84,6 +89,13 @@ def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
 
 def due_soon(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     return deadlines.filter(status=Status.OPEN, due__range=(today, today + SOON))
+
+
+def next_due(link: str, wanted: Q) -> Subquery:
+    """For annotating accounts or cases; `link` names the deadline's column that points to them."""
+    # With `wanted` in the WHERE clause, SQLite walks every open deadline once for each row.
+    theirs = Deadline.objects.filter(**{link: OuterRef("pk")}).order_by().values(link)
+    return Subquery(theirs.annotate(first=Min("due", filter=wanted)).values("first"))
 
 
 def bundles(
@@ -113,8 +125,9 @@ def report_board(deadlines: QuerySet[Deadline], quarter: Period, today: date) ->
     answers = _customer_filings().filter(Q(stands_for=quarter) | came_late)
     latest = answers.order_by("traffic_class", "-received_on", "-pk")
     return (
-        deadlines.filter(kind=Kind.REPORT, quarter=quarter)
-        .exclude(status=Status.CANCELLED)
+        # The dates add nothing to the quarter, but they let the database use its index.
+        uncanceled(deadlines)
+        .filter(kind=Kind.REPORT, quarter=quarter, due__range=(quarter.start(), quarter.end()))
         .annotate(
             received=Subquery(latest.values("received_on")[:1]),
             value=Subquery(latest.values("value")[:1]),

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from cases.models import HistoryEntry
+from cases.models import Case, HistoryEntry
+from cases.models.base import about
 
 # Kept in the history, but no part of the story.
 ROUTINE = ("downloaded",)
@@ -46,6 +47,17 @@ class Event:
     def about_id(self) -> int | None:
         number = self.entry.subject.partition(":")[2]
         return int(number) if number.isdecimal() else None
+
+
+def about_case(case: Case) -> Q:
+    """A case's own entries, and the earlier filings that it questions with the one before them."""
+    first = case.contested_from or case.account.period_of(case.opened_on)
+    filings = case.account.filings.live().filter(
+        party="customer", received_on__lte=case.opened_on, **about(case.key)
+    )
+    leading_up = filings.filter(first_period__lte=first).reverse()[:2]
+    subjects = [f"filing:{f.pk}" for f in (*leading_up, *filings.filter(first_period__gt=first))]
+    return Q(account=case.account) & (Q(case=case) | Q(subject__in=subjects))
 
 
 def case_timeline(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.http import HttpResponse
 from django.shortcuts import render
@@ -27,11 +27,10 @@ COLUMNS = [
     Column("BAN", "ban", "ban", "code", lambda a: reverse("staff:account", args=[a.pk])),
     Column("Customer", "customer.name", "customer__name"),
     Column("CICs", "cics"),
-    Column("State", "state", "state", "code"),
     Column("Tariff", "tariff.name", "tariff__name"),
     Column("Open cases", "open_cases", "open_cases", "number"),
     Column("Next due", "next_due", "next_due", "date"),
-    Column("Owner", "owner", "owner__name"),
+    Column("Owner", "owner", "owner__name", "code"),
     Column("Active", "active", "active", "code"),
 ]
 
@@ -65,10 +64,9 @@ def fetch_account(request: Request, pk: int) -> Account:
 @require_safe
 def account_list(request: Request) -> HttpResponse:
     cases = Case.objects.filter(account=OuterRef("pk"), closed_on=None).order_by().values("account")
-    running = Deadline.objects.filter(account=OuterRef("pk"), status=Deadline.Status.OPEN)
     accounts = rows(request, Account).annotate(
         open_cases=Coalesce(Subquery(cases.annotate(count=Count("pk")).values("count")), 0),
-        next_due=Subquery(running.values("due")[:1]),
+        next_due=agenda.next_due("account", Q(status=Deadline.Status.OPEN)),
     )
     return list_page(
         request,
@@ -100,7 +98,7 @@ def account_page(request: Request, pk: int) -> HttpResponse:
         "cases": sorted(account.cases.all(), key=lambda case: bool(case.closed_on))[:RECENT],
         "tasks": with_links(account.tasks.filter(state=Task.State.OPEN)),
         "clocks": with_extensions(clocks[:RECENT]),
-        "flags": account.flags.filter(lowered_on=None)[:RECENT],
+        "flags": account.flags.filter(lowered_on=None),
         "contradictions": account.contradictions.all(),
     }
     if keys:

@@ -17,10 +17,10 @@ from accessaudit.web.fields import PercentField, PeriodField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, export, table
 from accessaudit.web.pages import Request, fetch, page, rows
-from cases import access, stakes
+from cases import access, agenda, stakes
 from cases.ledger import Ledger
-from cases.models import Adjustment, Case, Deadline, HistoryEntry, Task
-from cases.timeline import case_timeline
+from cases.models import Adjustment, Case, HistoryEntry, Task
+from cases.timeline import about_case, case_timeline
 from cases.workflows import casework, offers, values
 from cases.workflows.offers import Offer
 from tariffs.errors import Refusal
@@ -70,7 +70,7 @@ class WhatIfForm(forms.Form):
 def case_page(request: Request, pk: int) -> HttpResponse:
     case = fetch(request, Case, pk, *RELATED, "owner")
     steps = offers.for_case(request.actor, case)
-    clocks = case.deadlines.exclude(status=Deadline.Status.CANCELLED)
+    clocks = agenda.uncanceled(case.deadlines.all())
     context = {
         "title": f"{case} {case.title}",
         "today": request.today,
@@ -80,7 +80,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
         "refused": [offer for offer in steps if offer.refusal],
         "tasks": with_links(case.tasks.filter(state=Task.State.OPEN)),
         "clocks": with_extensions(clocks),
-        "timeline": case_timeline(rows(request, HistoryEntry).filter(case=case)),
+        "timeline": case_timeline(rows(request, HistoryEntry).filter(about_case(case))),
         "adjusted": _adjusted(case),
         "uploads": case.uploads.select_related("uploaded_by"),
         "studies": case.studies.all(),
@@ -140,9 +140,9 @@ def what_if(request: Request, pk: int) -> HttpResponse:
         columns = [
             Column("Period", "period.label", link=lambda s: period_address(case.account, s.period)),
             Column("Factor now", lambda stake: pack.state(key, stake.factor.value)),
+            Column("What-if factor", lambda stake: pack.state(key, stake.proposed.value)),
             Column("Charge now", "charge.total", kind="money"),
-            Column("Factor then", lambda stake: pack.state(key, stake.proposed.value)),
-            Column("Charge then", "proposed_charge.total", kind="money"),
+            Column("What-if charge", "proposed_charge.total", kind="money"),
             Column("Difference", "difference", kind="money"),
         ]
         if (wanted := asked.get("export", "")) in EXPORTS:
@@ -156,7 +156,9 @@ def what_if(request: Request, pk: int) -> HttpResponse:
                 offer
                 for offer in offers.for_case(request.actor, case)
                 if offer.name in ("propose_factor", "agree") and not offer.refusal
-            ],
+            ]
+            if given["value"] % 1 == 0  # an agreed factor is a whole number
+            else [],
         }
     return render(request, "staff/casework/what_if.html", context)
 

@@ -84,7 +84,7 @@ def coming_report_days(request: Request, quarter: Period) -> list[agenda.ReportD
 def calendar(request: Request) -> HttpResponse:
     month = read_period(request.GET.get("month") or f"{request.today:%Y-%m}")
     mine = request.GET.get("whose") == "mine"
-    deadlines = _standing(request).filter(
+    deadlines = agenda.uncanceled(rows(request, Deadline)).filter(
         agenda.owned_by(request.user) if mine else Q(), due__range=(month.start(), month.end())
     )
     days: dict[date, dict[str, Any]] = {
@@ -113,7 +113,7 @@ def calendar(request: Request) -> HttpResponse:
 def deadline_list(request: Request) -> HttpResponse:
     return list_page(
         request,
-        _standing(request).select_related("account__customer", "invoice"),
+        agenda.uncanceled(rows(request, Deadline)).prefetch_related("account__customer", "invoice"),
         COLUMNS,
         title="Deadlines",
         empty="No deadlines yet. They start by themselves with filings, notices and invoices.",
@@ -157,7 +157,3 @@ def _extends(deadline: Deadline) -> bool:
     except Refusal:
         return False
     return True
-
-
-def _standing(request: Request) -> QuerySet[Deadline]:
-    return rows(request, Deadline).exclude(status=Deadline.Status.CANCELLED)

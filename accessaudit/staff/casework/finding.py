@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -13,9 +13,17 @@ from accessaudit.staff.casework.filters import OwnerFilter, governing_tariffs
 from accessaudit.staff.casework.links import case_address
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, page, rows
-from cases import access, search
+from cases import access, agenda, search
 from cases.models import Account, Case, Deadline
-from tariffs.terms import FACTOR_KINDS
+
+
+def _stage(case: Case) -> str:
+    return (
+        f"Closed: {case.get_outcome_display().lower()}"
+        if case.closed_on
+        else case.get_stage_display()
+    )
+
 
 COLUMNS = [
     Column("Case", "number", "pk", "code", case_address),
@@ -27,12 +35,11 @@ COLUMNS = [
         "code",
         lambda case: reverse("staff:account", args=[case.account_id]),
     ),
-    Column("About", "title", "factor_kind"),
-    Column("Stage", "get_stage_display", "stage", "badge"),
+    Column("About", "title", "factor_kind", "code"),
+    Column("Stage", _stage, "stage", "badge"),
     Column("Next due", "next_due", "next_due", "date"),
-    Column("Owner", "owner", "owner__name"),
+    Column("Owner", "owner", "owner__name", "code"),
     Column("Opened", "opened_on", "opened_on", "date"),
-    Column("Outcome", "get_outcome_display", "outcome"),
 ]
 
 
@@ -43,9 +50,6 @@ class Filters(FilterSet):
         empty_label="Any",
         method="by_stage",
         label="Stage",
-    )
-    factor_kind = ChoiceFilter(
-        label="Factor", choices=list(FACTOR_KINDS.items()), empty_label="Any"
     )
     tariff = ModelChoiceFilter(
         "account__tariff", label="Tariff", queryset=governing_tariffs, empty_label="Any"
@@ -62,11 +66,12 @@ class Filters(FilterSet):
 @page(access.STAFF)
 @require_safe
 def case_list(request: Request) -> HttpResponse:
-    running = Deadline.objects.filter(case=OuterRef("pk"), status=Deadline.Status.OPEN)
-    cases = rows(request, Case).annotate(next_due=Subquery(running.values("due")[:1]))
+    unanswered = Q(status=Deadline.Status.MISSED, done_on=None, case__closed_on=None)
+    next_due = agenda.next_due("case", Q(status=Deadline.Status.OPEN) | unanswered)
+    cases = rows(request, Case).annotate(next_due=next_due)
     return list_page(
         request,
-        cases.select_related("account__customer", "owner"),
+        cases.prefetch_related("account__customer", "owner"),
         COLUMNS,
         title="Cases",
         empty="No cases yet. Start one to ask for the data behind a factor, or to dispute it.",

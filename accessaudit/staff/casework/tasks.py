@@ -43,7 +43,7 @@ def task_list(request: Request) -> HttpResponse:
         Column("Customer", "account.customer.name", "account__customer__name"),
         Column("BAN", "account.ban", "account__ban", "code", place_address),
         Column("Clause", "clause", kind="code"),
-        Column("Owner", "owner", "owner__name"),
+        Column("Owner", "owner", "owner__name", "code"),
         Column("Since", "opened_on", "opened_on", "date"),
     ]
     tasks = rows(request, Task).filter(state=Task.State.OPEN)

@@ -20,6 +20,8 @@ def test_the_page_tells_the_story_with_its_letters(desk, case):
     page = desk.get("case", case)
     text = words(page)
     assert text.index("opened an audit") < text.index("is disputed from April 2025")
+    assert text.index("opened on the originating PVU") < text.index("is 45%, received April 14")
+    assert "is 20%, received January 10" in text
     assert "Audit response due Owed by the customer" in text
     assert "Jul 1, 2025 in 11 days" in text
     assert href(page, "PDF") == reverse("notice_pdf", args=[case.notices.first().pk])
@@ -56,12 +58,12 @@ def test_the_owner_changes_only_to_someone_who_can_work(world, desk, case):
 
 
 def test_the_stake_is_the_same_before_and_after_the_fallback(world, desk, case):
-    assert "$6,494.70 What the customer owes for April 2025 through June 2025" in desk.read(
+    assert "$6,494.70 What the customer would owe for April 2025 through June 2025" in desk.read(
         "case", case
     )
     world.sweep(case.account, "2025-07-02")
     text = desk.on("2025-07-02").read("case", case)
-    assert "$8,659.60 What the customer owes for April 2025 through July 2025" in text
+    assert "$8,659.60 What the customer would owe for April 2025 through July 2025" in text
     assert "3 drafts to approve $6,494.70" in text
 
 
@@ -80,7 +82,7 @@ def test_what_if_prices_each_period_and_posts_nothing(desk, case):
 
 def test_the_stake_follows_a_proposal(world, desk, case):
     disputes.propose_factor(world.actor("2025-06-17"), case.account, PVU, 45)
-    assert "$0.00 What the customer owes" in desk.read("case", case)
+    assert "$0.00 What the customer would owe" in desk.read("case", case)
 
 
 def test_what_if_is_typed_in_the_tariffs_own_terms(world, desk):
