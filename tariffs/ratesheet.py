@@ -47,8 +47,8 @@ def read_rates(
             rates.append(_rate(row, bucket))
         except SheetError as error:
             problems.append(_problem(error))
-    problems += _clashes(rates)
-    unknown = f"Not read, being unknown: the column {', '.join(sheet.ignored_columns)}."
+    problems += _clashes(rates) + _mixed_units(rates)
+    unknown = f"Unknown columns are not read: {', '.join(sheet.ignored_columns)}."
     if warnings is not None:
         warnings += sheet.warnings + [unknown] * bool(sheet.ignored_columns)
     elif sheet.ignored_columns:
@@ -90,6 +90,10 @@ def _word(text: str) -> str:
     return re.sub(r"[\W_]+", "_", text.lower()).strip("_")
 
 
+def _listed(text: str) -> list[str]:
+    return re.findall(r"[^\s,;]+", text)
+
+
 def _rate(row: Row, bucket: str) -> Rate:
     def one_of(column: str, word: str, allowed: Collection[str]) -> str:
         if word and word not in allowed:
@@ -105,7 +109,7 @@ def _rate(row: Row, bucket: str) -> Rate:
     for column in COLUMNS:
         if column.required and not _word(row[column.name]):
             raise SheetError(f"{column.name} is blank.", row.line)
-    unit = _word(row["unit"])
+    unit = re.sub(r"(?<![a-z])mous?(?![a-z])", "minute", _word(row["unit"]))
     unit = {_word(label): name for name, label in UNITS.items()}.get(unit, unit)
     conditions = [condition for pair in CONDITIONS for condition in pair]
     rate = Rate(
@@ -115,16 +119,19 @@ def _rate(row: Row, bucket: str) -> Rate:
         bucket=choice("bucket", BUCKETS) or bucket,
         rate=_price(row),
         clause=row["clause"],
-        territories=frozenset(row["territory"].lower().split()),
+        territories=frozenset(_listed(row["territory"].lower())),
         direction=choice("direction", DIRECTIONS),
         traffic_class=choice("class", ("non_8yy", "8yy")),
-        when=frozenset(one_of("when", _word(w), conditions) for w in row["when"].split()),
+        when=frozenset(one_of("when", _word(w), conditions) for w in _listed(row["when"])),
         role=choice("role", ROLES),
         starts=row.date("from"),
         ends=row.date("to"),
         reading=row["reading"],
         line=row.line,
     )
+    for pair in CONDITIONS:
+        if rate.when.issuperset(pair):
+            raise SheetError(f"no end office is both {' and '.join(pair)}.", row.line)
     if rate.starts and rate.ends and rate.ends < rate.starts:
         raise SheetError(f"the rate ends on {rate.ends}, before it starts.", row.line)
     return rate
@@ -137,6 +144,20 @@ def _price(row: Row) -> Decimal | str:
     if price is None or not 0 <= price < 10**9 or "%" in row["rate"]:
         raise SheetError(f'rate "{row["rate"]}" should be dollars, N/A or ICB.', row.line)
     return price
+
+
+def _mixed_units(rates: list[Rate]) -> list[tuple[int | None, str]]:
+    """An element counts one thing: minutes, queries, months, messages or calls."""
+
+    def counts(rate: Rate) -> str:
+        return "minute" if "minute" in rate.unit else rate.unit.partition("_")[0]
+
+    first: dict[str, Rate] = {}
+    return [
+        (rate.line, f"{rate.name} is charged {UNITS[earlier.unit]} on line {earlier.line}.")
+        for rate in rates
+        if counts(earlier := first.setdefault(rate.element, rate)) != counts(rate)
+    ]
 
 
 def _clashes(rates: list[Rate]) -> list[tuple[int | None, str]]:

@@ -23,6 +23,7 @@ Minutes = Annotated[int, Strict(), Field(ge=0, le=1_000_000)]
 Percent = Annotated[Decimal, Field(ge=0, le=100)]
 Day = Annotated[date, Strict()]
 Text = Annotated[str, Field(min_length=1)]
+Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$", max_length=80)]
 Clause = Annotated[str, Field(min_length=1, max_length=60)]
 
 
@@ -110,13 +111,13 @@ class CompanyShare(Rule):
 
 class DataRequest(Clock):
     staff_set_days: StrictBool = False  # the tariff gives no count, so `days` is a suggestion
-    by: tuple[Party, ...] = ("company",)
+    by: Annotated[tuple[Party, ...], Field(min_length=1)] = ("company",)
     limit: Limit | None = None
     violation: Clock | None = None
 
 
 class Dispute(Rule):
-    grounds: tuple[Ground, ...] = ("data", "market", "change")
+    grounds: Annotated[tuple[Ground, ...], Field(min_length=1)] = ("data", "market", "change")
     jump_points: Percent | None = None
 
 
@@ -273,12 +274,12 @@ class Rules(Section):
     conventions: Conventions = Conventions()
     factors: dict[FactorKind, FactorRules] = {}
     facilities: Facilities | None = None
-    assumed_minutes: dict[str, AssumedMinutes] = {}
+    assumed_minutes: dict[Name, AssumedMinutes] = {}
     presumed_delivery: PresumedDelivery | None = None
     billing: Billing | None = None
     outages: dict[Literal["monthly", "assumed_minutes"], Outage] = {}
-    noncompliance: dict[str, Noncompliance] = {}
-    readings: dict[str, Reading] = {}
+    noncompliance: dict[Name, Noncompliance] = {}
+    readings: dict[Name, Reading] = {}
 
     @model_validator(mode="after")
     def _usage_factors_have_directions(self) -> Self:

@@ -31,15 +31,19 @@ class YamlFile:
         if len(content) > MAX_BYTES:
             raise FileError(filename, [(None, f"larger than the limit of {MAX_BYTES:,} bytes")])
         try:
-            self.text = content if isinstance(content, str) else decode(content)[0]
+            text, guessed = (content, []) if isinstance(content, str) else decode(content)
+            self.text = text.replace("\xa0", " ")  # word processors put these for spaces
             root = yaml.compose(self.text, yaml.SafeLoader)
         except SheetError as error:
             raise FileError(filename, [(None, str(error))]) from None
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else None
-            raise FileError(filename, [(line, f"not valid YAML: {error.problem}")]) from None
+            problem = "indent with spaces" if "'\\t'" in str(error.problem) else error.problem
+            raise FileError(filename, [(line, f"not valid YAML: {problem}")]) from None
         except (yaml.YAMLError, RecursionError) as error:
             raise FileError(filename, [(None, f"not valid YAML: {error}")]) from None
+        if guessed:
+            raise FileError(filename, [(None, "not UTF-8; save it as UTF-8")])
         if not isinstance(root, yaml.MappingNode):
             raise FileError(filename, [(1, "expected keys and values, such as `name: ...`")])
         self.data: dict[str, Any] = self._build(root, ())
@@ -140,9 +144,11 @@ def _explain(error: ErrorDetails, known: set[str]) -> str:
         return f"{context['tag']!r} is not one of {context['expected_tags']}"
     if error["type"] == "value_error":
         return f"`{name}`: {error['ctx']['error']}"
+    if error["type"] == "string_pattern_mismatch":
+        return f"write {error['input']!r} with lowercase letters, digits and hyphens only"
     if error["type"] in ("model_type", "model_attributes_type", "dict_type"):
         return f"`{name}` should hold keys and values"
     wanted = error["msg"].replace("Input should", "should").replace("a valid tuple", "a list")
-    given = error["input"]
+    given = repr(error["input"]) if isinstance(error["input"], str) else error["input"]
     shown = "" if isinstance(given, dict | list) else f", not {'empty' if given is None else given}"
     return f"`{name}` {wanted}{shown}"

@@ -172,6 +172,8 @@ class Account(models.Model):
             raise ValidationError({"owner": "The owner must be on this company's staff."})
 
     def _check_against_tariff(self) -> None:
+        if not self.tariff.latest.pack.rules.factors:
+            raise ValidationError({"tariff": "This is a rate schedule; it has no rules."})
         if self.other_tariff and self.other_tariff.jurisdiction == self.tariff.jurisdiction:
             message = f"Both price {self.tariff.jurisdiction} traffic. Choose the other's rates."
             raise ValidationError({"other_tariff": message})

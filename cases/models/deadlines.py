@@ -64,7 +64,10 @@ class Deadline(AboutFactor):
 
     class Meta:
         ordering = ["due", "pk"]
-        indexes = [models.Index(fields=["status", "due"])]
+        indexes = [
+            models.Index(fields=["status", "due"]),
+            models.Index(fields=["account", "quarter"]),
+        ]
         constraints = [
             one_of("deadline", "status", ["open", "met", "missed", "passed", "cancelled"]),
             models.CheckConstraint(

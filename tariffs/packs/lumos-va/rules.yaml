@@ -153,6 +153,7 @@ readings:
       payments and refunds.
     settings:
     - billing.late_charge.method
+    - billing.late_charge.rate
     - billing.late_charge.on_refunds
   voip_column:
     clause: 17.2.2, 17.2.3
