@@ -3562,6 +3562,12 @@ class Migration(migrations.Migration):
             model_name="deadline",
             index=models.Index(fields=["status", "due"], name="cases_deadl_status_adb9e9_idx"),
         ),
+        migrations.AddIndex(
+            model_name="deadline",
+            index=models.Index(
+                fields=["account", "quarter"], name="cases_deadl_account_2fa9d8_idx"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="deadline",
             constraint=models.CheckConstraint(
