@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Case, DecimalField, F, OuterRef, QuerySet, Subquery, Sum, When
+from django.db.models import Case, DecimalField, Exists, F, OuterRef, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Coalesce, Round
 
 from cases.models import Claim, Deadline, Invoice, Payment
@@ -28,15 +28,10 @@ def with_balance(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
     )
 
 
-def unpaid(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
-    return invoices.filter(pk__in=unpaid_ids())
-
-
-def unpaid_ids() -> QuerySet[Any, Any]:
-    """Those whose payment clock is still unanswered, which spares summing all that are settled."""
-    running = [Deadline.Status.OPEN, Deadline.Status.MISSED]
-    clocks = Deadline.objects.filter(kind__in=PAYABLE, status__in=running, done_on=None)
-    return clocks.values("invoice")
+def is_unpaid() -> Exists:
+    """Its payment clock is still unanswered; asking that spares summing all that are settled."""
+    clocks = Deadline.objects.filter(invoice=OuterRef("pk"), kind__in=PAYABLE, done_on=None)
+    return Exists(clocks.exclude(status=Deadline.Status.CANCELLED))
 
 
 def exact(amount: Decimal | None) -> Decimal:

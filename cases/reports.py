@@ -92,7 +92,7 @@ def recoveries(adjustments: QuerySet[Adjustment], quarters: Sequence[Period]) ->
 def aged_receivables(invoices: QuerySet[Invoice], today: date) -> list[Receivable]:
     """Unpaid balances, by days past the due date as extended."""
     bands = [Receivable(band) for band in ("Not due", *_bands(first=1))]
-    owing = receivables.with_balance(receivables.unpaid(invoices)).order_by()
+    owing = receivables.with_balance(invoices.filter(receivables.is_unpaid())).order_by()
     for due, balance, disputed in owing.values_list("due", "balance", "disputed"):
         row = bands[bisect_left((0, *AGE_LIMITS), (today - due).days)]
         disputed = exact(min(disputed, balance))  # a claim may be against money already paid

@@ -5,9 +5,9 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from cases import standing
 from cases.ledger import Ledger
-from cases.models import Adjustment, Claim
-from cases.workflows import drafts
+from cases.models import Claim
 from tariffs.bill import Rating
 from tariffs.payments import ZERO
 from tariffs.periods import Period
@@ -45,17 +45,12 @@ class Comparison:
 
 
 def for_claim(claim: Claim, now: datetime) -> Comparison | None:
-    """None unless it is a usage claim, on an invoice whose period has something to rate."""
+    """None unless it is a usage claim, on a live invoice whose period has something to rate."""
     account, period = claim.account, claim.invoice.period
     ledger = Ledger(account, now)
-    if claim.category != Claim.Category.USAGE or period not in ledger.periods():
+    live_usage = claim.category == Claim.Category.USAGE and not claim.invoice.voided_at
+    if not (live_usage and period and period in ledger.periods()):
         return None
-    invoiced = ledger.billed[period].amount if period in ledger.billed else None
-    if invoiced is None:  # billing gave no usage amount of its own, so the invoices stand for it
-        invoices = account.invoices.live().filter(period=period)
-        invoiced = sum((invoice.amount - invoice.local_taxes for invoice in invoices), ZERO)
-    reratings = list(account.adjustments.filter(kind=Adjustment.Kind.RERATE, period=period))
-    adjusted = drafts.total(reratings, Adjustment.State.POSTED)
-    return Comparison(
-        period, ledger.rate_as_billed(period), ledger.rate(period), invoiced, adjusted
-    )
+    (found,) = standing.charges(ledger, [period])
+    billed = found.billed or ledger.rate_as_billed(period)
+    return Comparison(period, billed, found.now, found.invoiced or ZERO, found.posted or ZERO)

@@ -146,7 +146,6 @@ def approve(request: Request) -> HttpResponse:
         back = address(next(iter(obstacles)))
     ready = [adjustment for adjustment, obstacle in obstacles.items() if not obstacle]
     statements = len({(adjustment.account_id, adjustment.case_id) for adjustment in ready})
-    options = {"among": chosen, "statements": statements, "initial": {"confirmed": ready}}
 
     def post(form: ApprovalForm) -> str:
         adjustments.approve(request.actor, form.cleaned_data["confirmed"], form.delivery)
@@ -155,7 +154,7 @@ def approve(request: Request) -> HttpResponse:
     count = f"{len(ready)} adjustment{pluralize(ready)}"
     return form_page(
         request,
-        bind(request, ApprovalForm, **options),
+        bind(request, ApprovalForm, among=chosen, statements=statements),
         post,
         title="Approve adjustments",
         button=f"Approve {count}",

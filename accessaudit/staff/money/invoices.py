@@ -1,7 +1,7 @@
 """Invoices, their payments and clocks, and credits for outages."""
 
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -50,13 +50,13 @@ class InvoiceFilters(AccountRows):
     until = DayFilter("billed_on", "lte", label="Billed through")
 
     def standing(self, found: QuerySet, name: str, state: str) -> QuerySet:
-        live, owing = found.filter(voided_at=None), receivables.unpaid(found)
-        claimed = Claim.objects.filter(state=Claim.State.OPEN).values("invoice")
+        live, owing = found.filter(voided_at=None), found.filter(receivables.is_unpaid())
+        claimed = Claim.objects.filter(invoice=OuterRef("pk"), state=Claim.State.OPEN)
         return {
             "unpaid": owing,
             "overdue": owing.filter(due__lt=self.request.today),
-            "disputed": live.filter(pk__in=claimed),
-            "paid": live.exclude(pk__in=receivables.unpaid_ids()),
+            "disputed": live.filter(Exists(claimed)),
+            "paid": live.filter(~receivables.is_unpaid()),
             "overpaid": live.filter(balance__lt=0),
             "void": found.exclude(voided_at=None),
         }[state]

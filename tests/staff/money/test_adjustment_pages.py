@@ -1,11 +1,12 @@
 import io
+import re
 
 import pytest
 from django.urls import reverse
 from pypdf import PdfReader
 
 from cases.models import Adjustment, Notice
-from cases.workflows import audit_results, filings
+from cases.workflows import adjustments, audit_results, filings
 from tariffs.terms import dollars
 from tests.world import PVU, D, World
 
@@ -62,6 +63,13 @@ def test_a_draft_that_went_stale_meanwhile_posts_nothing(world, drafted, drafts,
     response = sign_in("manager").post(approval(*drafts), {"confirmed": [a.pk for a in drafts]})
     assert "is out of date" in response.text
     assert not Adjustment.objects.filter(state="posted").exists()
+
+
+def test_a_retry_leaves_out_what_was_decided_meanwhile(world, drafts, sign_in):
+    adjustments.decline(world.actor(role="manager"), drafts[0], "Too small")
+    page = sign_in("manager").post(approval(*drafts), {"confirmed": [a.pk for a in drafts]}).text
+    assert "is already declined" in page
+    assert re.findall(r'name="confirmed" value="(\d+)"', page) == [str(a.pk) for a in drafts[1:]]
 
 
 def test_a_reversal_links_both_ways_and_its_author_cannot_approve_it(
