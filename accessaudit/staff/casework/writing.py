@@ -1,4 +1,4 @@
-"""Messages, notes and files, on a case or on an account."""
+"""Messages, notes and files, on a case, a claim or an account."""
 
 from django import forms
 from django.http import HttpResponse
@@ -10,10 +10,11 @@ from accessaudit.web.fields import ParagraphField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.pages import Request, fetch, page
 from cases import access
-from cases.models import Account, Case
+from cases.models import Account, Case, Claim
 from cases.workflows import evidence
+from cases.workflows.evidence import Topic
 
-PAGES = {Case: "staff:case", Account: "staff:account_messages"}
+PAGES = {Case: "staff:case", Claim: "staff:claim", Account: "staff:account_messages"}
 
 
 class MessageForm(forms.Form):
@@ -22,7 +23,7 @@ class MessageForm(forms.Form):
 
 @page(access.WORKERS)
 @require_POST
-def write(request: Request, pk: int, model: type[Case | Account]) -> HttpResponse:
+def write(request: Request, pk: int, model: type[Topic]) -> HttpResponse:
     topic, back = _topic(request, model, pk)
     # Only the button that says so lets words out of the building.
     internal = request.POST.get("to") != "customer"
@@ -45,9 +46,9 @@ def write(request: Request, pk: int, model: type[Case | Account]) -> HttpRespons
 
 @page(access.WORKERS)
 @require_POST
-def upload(request: Request, pk: int, model: type[Case | Account]) -> HttpResponse:
+def upload(request: Request, pk: int, model: type[Topic]) -> HttpResponse:
     return receive_files(request, *_topic(request, model, pk))
 
 
-def _topic(request: Request, model: type[Case | Account], pk: int) -> tuple[Case | Account, str]:
+def _topic(request: Request, model: type[Topic], pk: int) -> tuple[Topic, str]:
     return fetch(request, model, pk), reverse(PAGES[model], args=[pk])
