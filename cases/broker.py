@@ -2,8 +2,8 @@
 
 import logging
 import time
+from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 from celery import signature
 from django.conf import settings
@@ -20,8 +20,10 @@ def wake(task: str) -> None:
     global _quiet_until
     if time.monotonic() < _quiet_until:
         return
+    # Every sweep sends new ones, so old ones may lapse; mail's must, before they delay a sweep.
+    lifetime = settings.SWEEP_SECONDS * (0.75 if task == SEND_MAIL else 2)
     try:
-        signature(task).apply_async(expires=2 * settings.SWEEP_SECONDS)
+        signature(task).apply_async(expires=lifetime)
     except Exception as error:
         logger.warning("The broker cannot be reached (%s); work is kept until it can.", error)
         _quiet_until = time.monotonic() + 5  # so that a bulk step waits for one timeout only
@@ -35,5 +37,5 @@ def wake_on_commit(task: str) -> None:
 
 
 @cache
-def _waker(task: str) -> Any:
+def _waker(task: str) -> Callable[[], None]:
     return partial(wake, task)

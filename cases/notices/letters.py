@@ -347,8 +347,8 @@ def claim_decision(claim: Claim, rule: schema.Claims) -> Letter:
             *filter(None, [claim.decision]),
         ],
         required=f"Pay any of the {dollars(owed)} that you still withhold." * (owed > 0),
-        by_when=f"It was due on {spell(claim.invoice.due_on)}." * (owed > 0),
-        otherwise="It bears the tariff's late-payment charge." * (owed > 0),
+        by_when=f"The invoice's due date is {spell(claim.invoice.due_on)}." * (owed > 0),
+        otherwise="Whatever is paid after that date bears the late-payment charge." * (owed > 0),
         particulars=[
             ("Invoice", f"{claim.invoice} of {spell(claim.invoice.billed_on)}"),
             ("Disputed", dollars(claim.amount)),

@@ -57,7 +57,12 @@ def test_every_kind_of_letter_says_what_it_must(world, request_data, read_pdf):
         "violation": ["of June 9, 2025", "by July 9, 2025"],
         "audit_result": ["80% interstate", "70% interstate", "April 2025 through March 2026"],
         "audit_bill": ["Pay $1,200.00", "Within 30 days after you receive this notice"],
-        "claim_decision": ["allowed in part", "The minutes stand.", "$200.00"],
+        "claim_decision": [
+            "allowed in part",
+            "The minutes stand.",
+            "$200.00",
+            "due date is March 1",
+        ],
         "adjustment_statement": ["Net amount owed", "As now known", "Less earlier adjustments"],
         "noncompliance": ["CERTIFIED MAIL", "INV-9 is unpaid.", "No later than May 1, 2025"],
     }
