@@ -1,4 +1,61 @@
-from django.urls import URLPattern
+from django.urls import path
+from rest_framework.routers import SimpleRouter
+
+from accessaudit.api import pages
+from accessaudit.api.resources import (
+    accounts,
+    adjustments,
+    billing,
+    casework,
+    correspondence,
+    factors,
+    imports,
+    jobs,
+    setup,
+    tariffs,
+)
+
+RESOURCES = {
+    "me": setup.Me,
+    "companies": setup.Companies,
+    "staff": setup.Staff,
+    "customers": setup.Customers,
+    "contacts": setup.Contacts,
+    "end-offices": setup.EndOffices,
+    "tariffs": tariffs.Tariffs,
+    "accounts": accounts.Accounts,
+    "facilities": setup.Facilities,
+    "filings": factors.Filings,
+    "determinations": factors.Determinations,
+    "usage": factors.UsageTotals,
+    "cases": casework.Cases,
+    "deadlines": casework.Deadlines,
+    "tasks": casework.Tasks,
+    "flags": casework.Flags,
+    "notices": correspondence.Notices,
+    "messages": correspondence.Messages,
+    "uploads": correspondence.Uploads,
+    "imports": imports.Imports,
+    "studies": imports.Studies,
+    "contradictions": imports.Contradictions,
+    "invoices": billing.Invoices,
+    "payments": billing.Payments,
+    "claims": billing.Claims,
+    "adjustments": adjustments.Adjustments,
+    "handoffs": adjustments.Handoffs,
+    "jobs": jobs.Jobs,
+    "history": correspondence.History,
+}
+
+router = SimpleRouter(use_regex_path=False)
+for prefix, resource in RESOURCES.items():
+    router.register(prefix, resource, prefix)
 
 app_name = "api"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", pages.reference, name="reference"),
+    path("schema/", pages.schema, name="schema"),
+    path("tokens/", pages.token_list, name="tokens"),
+    path("tokens/<slug:key>/revoke/", pages.revoke_token, name="token_revoke"),
+    *router.urls,
+]

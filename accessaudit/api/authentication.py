@@ -1,0 +1,68 @@
+"""Tokens, and the limits on how often they are used or guessed at."""
+
+import re
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.utils import timezone
+from knox import auth
+from rest_framework import exceptions
+from rest_framework.authentication import get_authorization_header
+from rest_framework.request import Request
+from rest_framework.throttling import SimpleRateThrottle, UserRateThrottle
+
+from accessaudit.people import two_factor
+from cases.models import User
+from cases.models.api import ApiToken
+
+HEADER = re.compile(rb"(?:token|bearer) +(\w{1,200}) *", re.IGNORECASE)
+NOTE_USE_EVERY = timedelta(minutes=5)
+
+
+class Requests(UserRateThrottle):
+    def get_rate(self) -> str:
+        return f"{settings.API_REQUESTS_A_MINUTE}/minute"
+
+
+class Failures(SimpleRateThrottle):
+    """Wrong tokens from one address. Past the limit no token from there is even looked up."""
+
+    def get_rate(self) -> str:
+        return f"{settings.API_FAILURES_A_MINUTE}/minute"
+
+    def get_cache_key(self, request: Request, view: Any) -> str:
+        return "throttle_failures_" + re.sub(r"[^0-9a-fA-F.:]", "", self.get_ident(request))[:50]
+
+    def throttle_success(self) -> bool:
+        return True  # asking is not failing
+
+    def count(self) -> None:
+        super().throttle_success()
+
+
+class TokenAuthentication(auth.TokenAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
+        if not (header := get_authorization_header(request)):
+            return None
+        failures = Failures()
+        if not failures.allow_request(request, None):  # type: ignore[arg-type]
+            raise exceptions.Throttled(failures.wait())
+        try:
+            if not (given := HEADER.fullmatch(header)):
+                raise exceptions.AuthenticationFailed("Write the header as `Bearer TOKEN`.")
+            user, token = self.authenticate_credentials(given[1])
+        except exceptions.AuthenticationFailed:
+            failures.count()
+            raise
+        if two_factor.is_required(user) and not two_factor.is_on(user):
+            raise exceptions.PermissionDenied(
+                "Your company requires two-factor sign-in. This token works once you turn it on."
+            )
+        now = timezone.now()
+        if not token.last_used_at or token.last_used_at < now - NOTE_USE_EVERY:
+            ApiToken.objects.filter(pk=token.pk).update(last_used_at=now)
+        return user, token
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"

@@ -1,0 +1,195 @@
+"""An account, and what is worked out for it: governing factors, ratings and what-ifs."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from rest_framework import serializers
+
+from accessaudit.api import fields, listing
+from accessaudit.api.resource import get, post
+from accessaudit.api.resources.arithmetic import GoverningFactorSerializer, RatingSerializer
+from accessaudit.api.resources.setup import STAFF_AND_CUSTOMERS, AccountSerializer, Editable
+from accessaudit.api.resources.steps import FactorSteps
+from accessaudit.api.serializers import Body
+from cases import access, stakes, standing
+from cases.ledger import Ledger
+from cases.models import Account, Filing
+from cases.workflows import adjustments, filings, usage, values
+from tariffs.errors import Refusal
+from tariffs.periods import Period
+from tariffs.terms import FactorKey
+
+PERIOD = "periods/<period>"
+
+
+class InPeriod(Body):
+    period = fields.Month()
+    known_on = fields.Day(required=False, help_text="Use only the factors known by this day's end.")
+
+
+class FactorInPeriod(InPeriod):
+    factor = fields.Factor()
+
+
+class ChargesSerializer(serializers.Serializer):
+    period = fields.Month()
+    minutes = fields.Number()
+    as_billed = fields.Money(source="billed.total", allow_null=True)
+    as_known = fields.Money(source="now.total", allow_null=True)
+    posted = fields.Money(allow_null=True, help_text="The sum of its posted re-ratings.")
+    drafted = fields.Money(allow_null=True)
+    invoiced = fields.Money(allow_null=True)
+    variance = fields.Money(allow_null=True, help_text="`invoiced` less `as_billed`.")
+
+
+class PeriodSerializer(serializers.Serializer):
+    period = fields.Month()
+    starts = serializers.DateField()
+    ends = serializers.DateField()
+    billed_on = serializers.DateField()
+    as_billed = RatingSerializer(allow_null=True, help_text="Null until the bill date.")
+    as_known = RatingSerializer(
+        allow_null=True,
+        help_text="At the factors that govern. Null for a customer once the period is billed.",
+    )
+
+
+class BilledSerializer(Body):
+    period = fields.Month()
+    factors = fields.Factors(default=dict)
+    amount = fields.Money(required=False, help_text="The amount invoiced for the period's usage.")
+
+
+class Supposing(Body):
+    factor = fields.Factor()
+    value = fields.Percent()
+    first_period = fields.Month()
+    last_period = fields.Month(required=False)
+
+
+class StakeSerializer(serializers.Serializer):
+    period = fields.Month()
+    governing_value = fields.Percent(source="factor.value", allow_null=True)
+    proposed_value = fields.Percent(source="proposed.value", allow_null=True)
+    charge = fields.Money(source="charge.total", allow_null=True)
+    proposed_charge = fields.Money(source="proposed_charge.total", allow_null=True)
+    difference = fields.Money(allow_null=True)
+
+
+class WhatIfSerializer(serializers.Serializer):
+    difference = fields.Money(allow_null=True, help_text="Null if any period cannot be priced.")
+    periods = StakeSerializer(many=True)
+
+
+class AboutToFile(Body):
+    factor = fields.Factor()
+    basis = serializers.ChoiceField(["quarterly", "order"], default="quarterly")
+
+
+class FilingEffectSerializer(serializers.Serializer):
+    first_period = fields.Month()
+    late = serializers.BooleanField()
+    clause = serializers.CharField()
+
+
+class Accounts(FactorSteps, Editable):
+    serializer_class = AccountSerializer
+    readers = STAFF_AND_CUSTOMERS
+    filters = {
+        "company": listing.Id(),
+        "customer": listing.Id(),
+        "tariff": listing.Id(),
+        "owner": listing.Id(),
+        "bill_day": listing.Id(),
+        "ban": listing.Words(),
+        "cic": listing.Words("cics", "contains", help_text="Its four digits."),
+        "active": listing.Yes(),
+    }
+    orders = ("ban",)
+
+    @get(access.STAFF, gives=ChargesSerializer, many=True)
+    def periods(self, account: Account) -> Any:
+        """List an account's periods with their totals, oldest first."""
+        ledger = self._ledger(account)
+        shown: Any = self.paginate_queryset(sorted({*ledger.periods(), *ledger.billed}))  # type: ignore[arg-type]
+        return self.page(standing.charges(ledger, shown))
+
+    @get(path=PERIOD, takes=InPeriod, gives=PeriodSerializer)
+    def period(self, account: Account, period: Period, known_on: date | None = None) -> Any:
+        """Rate a period, down to minutes × factor × rate."""
+        now, then = self._ledger(account), self._ledger(account, known_on)
+        billed, day = now.is_billed(period), account.bill_day
+        # A customer learns of a re-rating when it is approved, not while it is a draft.
+        hidden = billed and account.company_id not in self.staff_at
+        return {
+            "period": period,
+            "starts": period.start(day),
+            "ends": period.end(day),
+            "billed_on": period.billed_on(day),
+            "as_billed": now.rate_as_billed(period).trace() if billed else None,
+            "as_known": None if hidden else then.rate(period).trace(),
+        }
+
+    @get(path=f"{PERIOD}/factors", takes=InPeriod, gives=GoverningFactorSerializer, many=True)
+    def factors(self, account: Account, period: Period, known_on: date | None = None) -> Any:
+        """List the factors that govern a period, each with its reason and clause."""
+        ledger = self._ledger(account, known_on)
+        return [ledger.factor(key, period).trace() for key in ledger.keys(period)]
+
+    @get(path=f"{PERIOD}/factors/<factor>", takes=FactorInPeriod, gives=GoverningFactorSerializer)
+    def factor(
+        self, account: Account, period: Period, factor: FactorKey, known_on: date | None = None
+    ) -> Any:
+        """Read the factor that governs a period, with its reason and clause."""
+        ledger = self._ledger(account, known_on)
+        ledger.pack(period).require_factor(factor)
+        return ledger.factor(factor, period).trace()
+
+    @get(access.STAFF, takes=Supposing, gives=WhatIfSerializer)
+    def what_if(
+        self,
+        account: Account,
+        factor: FactorKey,
+        value: Decimal,
+        first_period: Period,
+        last_period: Period | None = None,
+    ) -> Any:
+        """Price some periods as if the customer's factor were another. Nothing is stored."""
+        if last_period and last_period < first_period:
+            raise Refusal("The last period is before the first.", field="last_period")
+        ledger = self._ledger(account)
+        clause = ledger.pack(first_period).require_factor(factor).clause
+        value = values.percent(value, clause, whole=False)
+        found = ledger.what_if(factor, value, first_period, last_period)
+        return {"difference": stakes.total(stake.difference for stake in found), "periods": found}
+
+    @get(takes=AboutToFile, gives=FilingEffectSerializer)
+    def filing_effect(self, account: Account, factor: FactorKey, basis: Filing.Basis) -> Any:
+        """Say from when a factor filed today would govern."""
+        return filings.effect_of_filing(self.actor, account, factor, basis)
+
+    @post(access.WORKERS, takes=BilledSerializer, gives=ChargesSerializer)
+    def record_billed(self, account: Account, period: Period, **given: Any) -> Any:
+        """Record the factors, or the amount, that a period was really billed at.
+
+        A PVU is the combined one. Any difference from the governing factors is drafted as an
+        adjustment.
+        """
+        if not given["factors"] and "amount" not in given:
+            raise Refusal("Give a factor or the amount.", field="factors")
+        usage.record_billed(self.actor, account, period, **given)
+        return standing.charges(self._ledger(account), [period])[0]
+
+    @post(access.WORKERS)
+    def rerate(self, account: Account) -> Account:
+        """Re-rate an account now. Every change does so anyway."""
+        adjustments.rerate_account(self.actor, account)
+        return account
+
+    def _ledger(self, account: Account, known_on: date | None = None) -> Ledger:
+        if known_on and known_on > self.actor.today(account.company):
+            raise Refusal("Choose today or an earlier day.", field="known_on")
+        return (
+            Ledger.as_known_on(account, known_on) if known_on else Ledger(account, self.actor.now)
+        )

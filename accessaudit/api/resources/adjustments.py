@@ -1,0 +1,169 @@
+"""Adjustments, and their hand-off to the billing system."""
+
+from typing import Any
+
+from django.db.models import F, QuerySet
+from rest_framework import serializers
+
+from accessaudit.api import fields, listing
+from accessaudit.api.resource import Records, get, post
+from accessaudit.api.resources.arithmetic import CitedReadingSerializer, RatingSerializer
+from accessaudit.api.resources.correspondence import UploadSerializer
+from accessaudit.api.resources.jobs import JobSerializer
+from accessaudit.api.resources.setup import STAFF_AND_CUSTOMERS
+from accessaudit.api.serializers import Body, DeliverySerializer, ReasonSerializer, Row
+from cases import access
+from cases.models import Account, Adjustment
+from cases.models.handoffs import Handoff, HandoffFactor
+from cases.workflows import adjustments, handoffs, outages
+
+MOST_APPROVED = 500
+
+
+class AdjustmentTraceSerializer(serializers.Serializer):
+    steps = serializers.ListField(child=serializers.CharField(), help_text="In sentences.")
+    missing = serializers.ListField(child=serializers.CharField())
+    readings = CitedReadingSerializer(many=True)
+    as_billed = RatingSerializer(source="billed", allow_null=True, help_text="For a re-rating.")
+    as_known = RatingSerializer(source="now", allow_null=True, help_text="For a re-rating.")
+
+
+class AdjustmentSerializer(Row):
+    related = ("account",)
+    staff_only = ("prepared_by", "decided_by", "handoff")
+
+    number = serializers.CharField()
+    ban = serializers.CharField(source="account.ban")
+    amount = fields.Money(
+        allow_null=True, help_text="Positive if the customer owes it. Null if it cannot be priced."
+    )
+    handoff = serializers.IntegerField(source="handoff_pk", allow_null=True)
+
+    class Meta:
+        model = Adjustment
+        fields = (
+            *("id", "number", "account", "ban", "kind", "state", "period", "amount", "reason"),
+            *("clause", "case", "invoice", "claim", "follows", "drafted_on", "decided_on"),
+            *("statement", "prepared_by", "decided_by", "handoff"),
+        )
+
+    @classmethod
+    def prepare(cls, rows: QuerySet[Any]) -> QuerySet[Any]:
+        return rows.defer("trace").annotate(handoff_pk=F("handed_off__handoff"))
+
+
+class ApprovalsSerializer(DeliverySerializer):
+    adjustments = serializers.ListField(
+        child=fields.Ref(Adjustment), min_length=1, max_length=MOST_APPROVED
+    )
+
+
+class OutageSerializer(Body):
+    account = fields.Ref(Account)
+    service = fields.Text(120, help_text="The circuit or line.")
+    billed_as = serializers.ChoiceField(list(outages.BILLED_AS))
+    monthly_charge = fields.Money()
+    reported_at = fields.Moment()
+    restored_at = fields.Moment()
+
+
+class Adjustments(Records):
+    serializer_class = AdjustmentSerializer
+    readers = STAFF_AND_CUSTOMERS
+    filters = {
+        **listing.on_account(),
+        "case": listing.Id(),
+        "invoice": listing.Id(),
+        "claim": listing.Id(),
+        "handoff": listing.Id("handed_off__handoff"),
+        "period": listing.Month(),
+        "kind": listing.one_of(Adjustment.Kind.values),
+        "state": listing.one_of(Adjustment.State.values),
+        **listing.between("decided_on"),
+    }
+
+    @get(gives=AdjustmentTraceSerializer)
+    def trace(self, adjustment: Adjustment) -> Any:
+        """Show an adjustment's arithmetic."""
+        return adjustment.trace
+
+    @post(access.APPROVERS, takes=DeliverySerializer)
+    def approve(self, adjustment: Adjustment, **given: Any) -> Adjustment:
+        """Post a draft, and issue its statement."""
+        adjustments.approve(self.actor, [adjustment], **given)
+        return adjustment
+
+    @post(access.APPROVERS, path="approve", detail=False, takes=ApprovalsSerializer, many=True)
+    def approve_many(self, **given: Any) -> Any:
+        """Post several drafts or none, with one statement for each account and case."""
+        adjustments.approve(self.actor, **given)
+        return given["adjustments"]
+
+    @post(access.APPROVERS, takes=ReasonSerializer)
+    def decline(self, adjustment: Adjustment, reason: str) -> Adjustment:
+        """Turn a draft down. The same sum is not drafted again."""
+        adjustments.decline(self.actor, adjustment, reason)
+        return adjustment
+
+    @post(access.WORKERS, detail=False, takes=OutageSerializer, status=201)
+    def outage_credit(self, **given: Any) -> Adjustment:
+        """Draft the credit for an interruption of service."""
+        return outages.credit_outage(self.actor, **given)
+
+
+class HandoffSerializer(Row):
+    number = serializers.CharField()
+    files = UploadSerializer(many=True, help_text="CSV and XLSX, to download from /uploads/.")
+
+    class Meta:
+        model = Handoff
+        fields = (
+            *("id", "number", "company", "period", "bill_day", "made_at", "account_count"),
+            *("missing_count", "adjustment_count", "net", "files"),
+        )
+
+    @classmethod
+    def prepare(cls, rows: QuerySet[Any]) -> QuerySet[Any]:
+        return rows.prefetch_related("files")
+
+
+class NewHandoffSerializer(Body):
+    company = fields.company()
+    period = fields.Month()
+    bill_day = serializers.IntegerField(
+        min_value=1, max_value=28, required=False, help_text="Leave it out for every bill day."
+    )
+
+
+class HandoffFactorSerializer(Row):
+    ban = serializers.CharField(source="account.ban")
+    factor = fields.Factor(source="key")
+    value = fields.Percent(allow_null=True)
+    previous = fields.Percent(allow_null=True)
+    provisional = serializers.BooleanField(help_text="The bill day had not come.")
+
+    class Meta:
+        model = HandoffFactor
+        fields = (
+            *("account", "ban", "factor", "value", "previous", "source", "reason", "clause"),
+            "provisional",
+        )
+
+
+class Handoffs(Records):
+    serializer_class = HandoffSerializer
+    filters = {"company": listing.Id(), "period": listing.Month()}
+
+    @post(access.WORKERS, takes=NewHandoffSerializer, later=JobSerializer, status=201)
+    def create(self, **given: Any) -> Any:
+        """Freeze a bill cycle's factors, with the approved adjustments that are in no batch yet.
+
+        If nothing has changed since the cycle's last batch, the answer is that batch. A large
+        cycle answers 202 with a job; when that is done, list the period's hand-offs.
+        """
+        return handoffs.ask_for(self.actor, **given)
+
+    @get(gives=HandoffFactorSerializer, many=True)
+    def factors(self, handoff: Handoff) -> Any:
+        """List the factors to bill at. For the adjustments, see /adjustments/?handoff=."""
+        return handoff.factors.select_related("account")

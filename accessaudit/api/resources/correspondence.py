@@ -1,0 +1,191 @@
+"""Notices, messages, files and the history."""
+
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.serializers import CharField
+
+from accessaudit.api import fields, listing
+from accessaudit.api.resource import Records, get, post
+from accessaudit.api.serializers import Body, DeliverySerializer, ReasonSerializer, Row
+from accessaudit.web import downloads
+from cases import access
+from cases.models import Account, Case, Claim, HistoryEntry, Message, Notice, Upload
+from cases.workflows import correspondence, evidence
+
+WRITERS = access.PARTIES | access.AUDITORS
+TOPICS = ("account", "case", "claim")
+
+
+class LetterSerializer(serializers.Serializer):
+    paragraphs = serializers.ListField(child=CharField())
+    action_required = CharField(source="required")
+    by_when = CharField()
+    otherwise = CharField()
+    particulars = serializers.ListField(
+        child=serializers.ListField(child=CharField()), help_text="Pairs of a label and a value."
+    )
+
+
+class NoticeSerializer(Row):
+    reference = CharField()
+    letter = LetterSerializer(source="content")
+
+    class Meta:
+        model = Notice
+        fields = (
+            *("id", "reference", "account", "case", "claim", "kind", "state", "subject", "clause"),
+            *("letter", "added_text", "dated", "method", "sent_on", "tracking", "received_on"),
+            *("acknowledged_at", "sha256"),
+        )
+
+
+class ReceiptSerializer(Body):
+    received_on = fields.Day(required=False, help_text="The day of receipt, or of refusal.")
+    tracking = fields.Text(60, required=False)
+
+
+class Notices(Records):
+    serializer_class = NoticeSerializer
+    readers = access.EVERYONE
+    filters = {
+        **listing.on_account(),
+        "case": listing.Id(),
+        "claim": listing.Id(),
+        "kind": listing.one_of(Notice.Kind.values),
+        "state": listing.one_of(Notice.State.values),
+        "acknowledged": listing.Has("acknowledged_at"),
+        **listing.between("sent_on"),
+    }
+
+    @get(file="application/pdf")
+    def pdf(self, notice: Notice) -> Any:
+        """Download the letter. An issued one never changes."""
+        return downloads.serve_notice(self.actor, notice)
+
+    @post(access.WORKERS, takes=DeliverySerializer)
+    def issue(self, notice: Notice, **given: Any) -> Notice:
+        """Issue a draft."""
+        return correspondence.issue_draft(self.actor, notice, **given)
+
+    @post(access.WORKERS, takes=ReasonSerializer)
+    def cancel(self, notice: Notice, reason: str) -> Notice:
+        """Cancel a draft."""
+        return correspondence.cancel_draft(self.actor, notice, reason)
+
+    @post(access.WORKERS, takes=ReceiptSerializer)
+    def record_delivery(self, notice: Notice, **given: Any) -> Notice:
+        """Record a tracking number, or the day of receipt, from which some clocks run."""
+        return correspondence.record_delivery(self.actor, notice, **given)
+
+    @post(access.CUSTOMERS)
+    def acknowledge(self, notice: Notice) -> Notice:
+        """Acknowledge receipt, which is not agreement."""
+        return correspondence.acknowledge(self.actor, notice)
+
+
+class OnTopic(Body):
+    """Its handler gets the one that was named as `topic`."""
+
+    account = fields.Ref(Account, required=False, help_text="Give one of account, case and claim.")
+    case = fields.Ref(Case, required=False)
+    claim = fields.Ref(Claim, required=False)
+    internal = serializers.BooleanField(default=False, help_text="For staff's eyes only.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        named = [attrs.pop(name) for name in TOPICS if name in attrs]
+        if len(named) != 1:
+            raise serializers.ValidationError({"case": "Give one of account, case and claim."})
+        return attrs | {"topic": named[0]}
+
+
+class MessageSerializer(Row):
+    related = ("author",)
+
+    author_name = CharField(source="author.__str__")
+
+    class Meta:
+        model = Message
+        fields = ("id", *TOPICS, "author_name", "text", "internal", "written_at")
+
+
+class NewMessageSerializer(OnTopic):
+    text = fields.Text(evidence.MAX_MESSAGE)
+
+
+class Messages(Records):
+    serializer_class = MessageSerializer
+    readers = access.EVERYONE
+    filters = {
+        **listing.on_account(),
+        "case": listing.Id(),
+        "claim": listing.Id(),
+        "internal": listing.Yes(),
+    }
+
+    @post(WRITERS, takes=NewMessageSerializer, status=201)
+    def create(self, **given: Any) -> Message:
+        """Write a message, or an internal note."""
+        return evidence.write_message(self.actor, **given)
+
+
+class UploadSerializer(Row):
+    class Meta:
+        model = Upload
+        fields = ("id", "company", *TOPICS, "name", "size", "sha256", "internal", "uploaded_at")
+
+
+class NewUploadSerializer(OnTopic):
+    file = serializers.FileField()
+
+
+class Uploads(Records):
+    serializer_class = UploadSerializer
+    readers = access.EVERYONE
+    filters = {
+        **listing.on_account(),
+        "company": listing.Id(),
+        "case": listing.Id(),
+        "claim": listing.Id(),
+        "internal": listing.Yes(),
+        "sha256": listing.Words(),
+    }
+
+    @post(WRITERS, takes=NewUploadSerializer, status=201)
+    def create(self, **given: Any) -> Upload:
+        """Keep a file as evidence, exactly as it came."""
+        return evidence.attach(self.actor, **given)
+
+    @get(file="application/octet-stream")
+    def download(self, upload: Upload) -> Any:
+        """Download a file. The history records it."""
+        return downloads.serve_upload(self.actor, upload)
+
+
+class HistoryEntrySerializer(Row):
+    staff_only = ("user", "before", "after", "chain", "position", "previous", "digest")
+
+    before = serializers.DictField()
+    after = serializers.DictField()
+
+    class Meta:
+        model = HistoryEntry
+        fields = (
+            *("id", "company", "account", "case", "at", "who", "action", "summary", "clause"),
+            *("subject", "internal", "user", "before", "after"),
+            *("chain", "position", "previous", "digest"),
+        )
+
+
+class History(Records):
+    serializer_class = HistoryEntrySerializer
+    readers = access.EVERYONE
+    filters = {
+        **listing.on_account(),
+        "company": listing.Id(),
+        "case": listing.Id(),
+        "user": listing.Id(),
+        "action": listing.Words(),
+        "subject": listing.Words(help_text="Such as `notice:12`."),
+        **listing.between("at", listing.Moment),
+    }
