@@ -11,7 +11,6 @@ from allauth.socialaccount.models import SocialLogin
 from django.contrib import messages
 from django.dispatch import receiver
 from django.http import HttpRequest
-from knox.models import AuthToken
 
 from cases.access import Actor
 from cases.models import User
@@ -64,7 +63,7 @@ def recovery_codes_replaced(user: User, **_: Any) -> None:
 def _revoke_tokens(request: HttpRequest, user: User) -> None:
     """Whoever knew the old password may have made tokens with it."""
     feeds = user.subscriptions.exclude(feed_sha256="").update(feed_sha256="")
-    if AuthToken.objects.filter(user=user).delete()[0] or feeds:
+    if user.api_tokens.all().delete()[0] or feeds:
         _log(user, "tokens_revoked", "lost their tokens along with their old password")
         advice = "Your API tokens and calendar feeds were ended. Make new ones from your profile."
         messages.warning(request, advice)
