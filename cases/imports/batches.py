@@ -8,10 +8,12 @@ nothing to do.
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from math import ceil
+from time import monotonic
 
 from django.core.files import File
 from django.core.files.base import ContentFile
-from django.db import transaction
+from django.db import connection, transaction
 
 from cases import access, history
 from cases.access import Actor
@@ -36,6 +38,7 @@ TABLES: dict[str, type[Table]] = {
     Kind.PAYMENTS: bills.Payments,
 }
 MEASURED = (Kind.CALLS, Kind.USAGE, Kind.FACTORS)  # the kinds that can raise or lower a flag
+NOTICEABLE_SECONDS = 20  # on SQLite, everyone else's changes wait while an import is stored
 CHANGED = (
     "Nothing was stored, because the records on file changed after the preview. "
     "This is the new preview."
@@ -145,8 +148,11 @@ def _read(actor: Actor, batch: Import) -> None:
         calls.preview(actor, batch)
         return
     table = TABLES[batch.kind](actor, batch)
+    began = monotonic()
     table.rehearse(runs.progress(batch))
-    batch.result = table.result()
+    batch.result, took = table.result(), monotonic() - began
+    if connection.vendor == "sqlite" and took > NOTICEABLE_SECONDS:
+        batch.result["blocks_minutes"] = ceil(took / 60)
     if table.rejected:
         batch.rejected_rows.save("rejected", ContentFile(table.rejected_rows()), save=False)
     with runs.writing(batch):
@@ -178,7 +184,7 @@ def _store_table(actor: Actor, batch: Import) -> None:
     table = TABLES[batch.kind](actor, batch)
     with _storing(actor, batch):
         table.perform()
-        if table.result() != batch.result:
+        if any(batch.result[name] != value for name, value in table.result().items()):
             raise Stale
         batch.added = table.added
         batch.accounts.set(table.accounts)

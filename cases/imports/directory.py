@@ -1,5 +1,6 @@
 """Finding the account and the end office that a file means."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
@@ -52,11 +53,12 @@ class Directory:
 
     def office_name(self, given: str) -> str:
         """A company with one end office need not name it."""
+        given = folded(given).upper().rstrip(".")
         if len(given) > LONGEST_CLLI:
             raise Refusal(f"An end office's name has at most {LONGEST_CLLI} characters.")
         if not given and len(self.offices) != 1:
             raise Refusal("No end office is named.")
-        return given.upper() or next(iter(self.offices))
+        return given or next(iter(self.offices))
 
     @cached_property
     def _by_ban(self) -> dict[str, list[Account]]:
@@ -83,5 +85,10 @@ def add_offices(actor: Actor, company: Company, names: Iterable[str]) -> dict[st
     return found
 
 
+def folded(text: str) -> str:
+    """A name without what differs between typists: case, spacing and Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 def _loose(ban: str) -> str:
-    return "".join(ban.casefold().split()).lstrip("0")
+    return folded(ban).replace(" ", "").lstrip("0")

@@ -72,7 +72,7 @@ def compare(ledger: Ledger, key: FactorKey, traffic: ByPeriod, measured: Decimal
         "measured": measured,
         "dollars": dollars,
         "rerating": _difference(ledger, key, on_file, measured)[0] if on_file else None,
-        "missing": " ".join(missing[:3]),
+        "missing": " ".join(missing[:2]),
     }
 
 

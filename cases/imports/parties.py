@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 
 from cases.imports.cells import DIRECTION_WORDS, Cells, Field, account_field
+from cases.imports.directory import folded
 from cases.imports.tables import Table
 from cases.models import Account, Contact, Customer, Tariff
 from cases.workflows import setup
@@ -45,7 +46,7 @@ class Customers(Table[tuple[Customer, Contact | None]]):
         if not name and any(details.values()):
             raise Refusal("Give the contact's name or email.")
         contact = Contact(name=name, gets_notices=cells.yes("notices", True), **details)
-        return _key(customer.name), (customer, contact if name else None)
+        return folded(customer.name), (customer, contact if name else None)
 
     def store(
         self, group: str, entries: list[tuple[Cells, tuple[Customer, Contact | None]]]
@@ -72,7 +73,7 @@ class Customers(Table[tuple[Customer, Contact | None]]):
 
     @cached_property
     def _existing(self) -> dict[str, Customer]:
-        return {_key(customer.name): customer for customer in self.company.customers.all()}
+        return {folded(customer.name): customer for customer in self.company.customers.all()}
 
 
 class Accounts(Table[dict[str, object]]):
@@ -105,18 +106,18 @@ class Accounts(Table[dict[str, object]]):
         terms = {
             "ban": cells["account"],
             "customer": self._customer(cells["customer"]),
-            "tariff": self._tariff(cells["tariff"]),
+            "tariff": self._governing(cells["tariff"]),
             "other_tariff": self._tariff(cells["other_tariff"]) if cells["other_tariff"] else "",
             "cics": cells["cics"],
             "ocn": ocn.zfill(4) if ocn.isdigit() else ocn,
-            "state": cells["state"],
+            "state": folded(cells["state"]),
             "territory": cells["territory"].lower(),
             "bill_day": cells.whole("bill_day") if cells["bill_day"] else "",
             "only_direction": cells.choice("direction", DIRECTION_WORDS | {"": "both"}),
             "wireless": cells.yes("wireless") if cells["wireless"] else "",
         }
         cells.shown |= {"customer": str(terms["customer"]), "tariff": str(terms["tariff"])}
-        return _key(cells["account"]), {name: v for name, v in terms.items() if v != ""}
+        return folded(cells["account"]), {name: v for name, v in terms.items() if v != ""}
 
     def store(self, group: str, entries: list[tuple[Cells, dict[str, object]]]) -> None:
         account = self._existing.get(group)
@@ -142,17 +143,23 @@ class Accounts(Table[dict[str, object]]):
         return account.imports.filter(kind="accounts", state="withdrawn").exists()
 
     def _customer(self, name: str) -> Customer:
-        found = self._customers.get(_key(name), [])
-        found = [customer for customer in found if _key(customer.name) == _key(name)] or found
+        found = self._customers.get(folded(name), [])
+        found = [customer for customer in found if folded(customer.name) == folded(name)] or found
         if len(found) > 1:
             raise Refusal(f"{len(found)} customers have the ACNA {quoted(name)}. Give the name.")
         if not found:
             raise Refusal(f"No customer is named {quoted(name)}. Add the customer first.")
         return found[0]
 
+    def _governing(self, name: str) -> Tariff:
+        tariff = self._tariff(name)
+        if not tariff.latest.pack.rules.factors:
+            raise Refusal(f"{tariff} has rates only. Give it as the other_tariff.")
+        return tariff
+
     def _tariff(self, name: str) -> Tariff:
         if name:
-            found = [t for t in self._tariffs if _key(name) in (_key(t.slug), _key(t.name))]
+            found = [t for t in self._tariffs if folded(name) in (folded(t.slug), folded(t.name))]
         else:
             found = [t for t in self._tariffs if t.latest.pack.rules.factors]
         if len(found) != 1:
@@ -163,7 +170,7 @@ class Accounts(Table[dict[str, object]]):
 
     @cached_property
     def _existing(self) -> dict[str, Account]:
-        return {_key(account.ban): account for account in self.directory.accounts.values()}
+        return {folded(account.ban): account for account in self.directory.accounts.values()}
 
     @cached_property
     def _tariffs(self) -> list[Tariff]:
@@ -173,7 +180,7 @@ class Accounts(Table[dict[str, object]]):
     def _customers(self) -> dict[str, list[Customer]]:
         found: dict[str, list[Customer]] = {}
         for customer in self.company.customers.all():
-            for key in {_key(customer.name), _key(customer.acna)}:
+            for key in {folded(customer.name), folded(customer.acna)}:
                 found.setdefault(key, []).append(customer)
         return found
 
@@ -198,7 +205,7 @@ def _tidy(account: Account) -> None:
 
 def _check_same(stored: Model, written: Model, names: list[str]) -> None:
     for name in names:
-        if _key(str(getattr(stored, name))) != _key(str(getattr(written, name))):
+        if folded(str(getattr(stored, name))) != folded(str(getattr(written, name))):
             raise Refusal(
                 f"{stored} is on file, or on an earlier line, and differs in its "
                 f"{_label(stored, name)}. An import changes nothing that exists."
@@ -206,13 +213,9 @@ def _check_same(stored: Model, written: Model, names: list[str]) -> None:
 
 
 def _has(customer: Customer, contact: Contact) -> bool:
-    known = {(_key(c.name), _key(c.email)) for c in customer.contacts.all()}
-    return (_key(contact.name), _key(contact.email)) in known
+    known = {(folded(c.name), folded(c.email)) for c in customer.contacts.all()}
+    return (folded(contact.name), folded(contact.email)) in known
 
 
 def _label(record: Model, name: str) -> str:
     return str(getattr(record._meta.get_field(name), "verbose_name", name))
-
-
-def _key(text: str) -> str:
-    return " ".join(text.casefold().split())

@@ -81,6 +81,7 @@ def writing(row: W) -> Iterator[None]:
         if (stored.job_id, getattr(stored, "state", "")) != (row.job_id, getattr(row, "state", "")):
             raise Superseded
         yield
+        row.sample, row.result = _storable(row.sample), _storable(row.result)
         row.save()
 
 
@@ -95,6 +96,15 @@ def progress(row: W, start: int = 0, end: int = 100) -> Progress:
             jobs.report(row.job, shown := percent)
 
     return report
+
+
+def _storable(value: Any) -> Any:
+    """PostgreSQL's JSON cannot hold the null bytes that a damaged file can."""
+    if isinstance(value, dict):
+        return {key: _storable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_storable(item) for item in value]
+    return value.replace("\0", "") if isinstance(value, str) else value
 
 
 def _locked(row: W) -> W:

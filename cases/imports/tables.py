@@ -4,12 +4,13 @@ A preview takes the very steps that the import will and rolls them back, so the 
 about which rows the tariff's rules reject.
 """
 
+import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, ClassVar, Generic, TypeVar
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from cases import access
 from cases.access import Actor
@@ -69,9 +70,12 @@ class Table(Generic[E]):
     def rehearse(self, progress: Progress) -> None:
         """Each group has a short transaction of its own, so other people's work goes on."""
         for done, group in enumerate(sorted(self.groups), 1):
+            began = time.monotonic()
             with transaction.atomic():
                 self.store(group, self.groups[group])
                 transaction.set_rollback(True)
+            if connection.vendor == "sqlite":  # its writers poll for the lock, and need a gap
+                time.sleep((time.monotonic() - began) / 10)
             progress(done / len(self.groups))
 
     def perform(self) -> None:

@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 
 from cases.imports import batches, tables
 from cases.models import Account, Customer, HistoryEntry, Invoice, Notice, Payment
@@ -248,3 +249,16 @@ def test_a_file_that_cannot_be_read_says_why(desk, monkeypatch):
     monkeypatch.setattr(tables, "MOST_ROWS", 1)
     batch = desk.preview("customers", "customer", "One", "Two")
     assert (batch.status, "limit of 1 rows" in batch.problem) == ("Failed", True)
+
+
+def test_another_spelling_of_an_end_office_makes_no_second_one(desk):
+    account = desk.account()
+    rows = [f"BAN-1,2025-0{n},O,,1,{name}" for n, name in enumerate(("exmpvaxa.", "ＥXMPVAXA"), 1)]
+    desk.load("usage", f"{USAGE},clli", *rows)
+    assert [row.end_office for row in account.usage.all()] == [desk.world.office] * 2
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="only SQLite has one writer at a time")
+def test_a_long_import_warns_that_others_must_wait(desk, monkeypatch):
+    monkeypatch.setattr(batches, "monotonic", iter([0, 150]).__next__)
+    assert desk.load("customers", "customer", "Bolt Voice").result["blocks_minutes"] == 3

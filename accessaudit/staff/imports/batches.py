@@ -125,6 +125,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
             flagged = flags.flagged(request).filter(account__imports=batch)
             context |= {"flags": table(flagged[:SHOWN], flags.columns(request, batch))}
             context |= {"flagged": flagged.count(), "threshold": gaps.THRESHOLD}
+            context["missing"] = common.unpriced(flagged)
     return render(request, "staff/imports/import.html", context)
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from accessaudit.staff.imports.forms import ReadingForm
+from accessaudit.staff.imports.layout_forms import ReadingForm
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column
 from accessaudit.web.pages import Request, fetch, page
@@ -44,6 +45,7 @@ ACCOUNT_COLUMNS = (
 GAP_COLUMNS = (
     Column("Factor", lambda gap: gap.key.label[0].upper() + gap.key.label[1:]),
     Column("Periods", lambda gap: _months(gap), "last_period", "code"),
+    Column("Minutes", lambda gap: round(gap.minutes), "minutes", "number"),
     Column("Filed %", "filed", "filed", "number"),
     Column("Measured %", "measured", "measured", "number"),
     Column("Dollars between", "dollars", "dollars", "money"),
@@ -54,6 +56,12 @@ GAP_COLUMNS = (
 def numbers(request: Request, name: str) -> list[int]:
     """The ids that the query string gives under a name."""
     return [int(v) for v in request.GET.getlist(name) if v.isdecimal() and len(v) < 18]
+
+
+def unpriced(gaps: QuerySet) -> list[str]:
+    """A few of the reasons why some gaps have no dollars."""
+    reasons = gaps.exclude(missing="").order_by("missing").values_list("missing", flat=True)
+    return list(reasons.distinct()[:3])
 
 
 def limits_text(limits: Limits) -> str:
@@ -95,5 +103,7 @@ def reading_page(
 
 
 def _months(gap: Any) -> str:
-    ends = dict.fromkeys((gap.first_period, gap.last_period))
-    return " – ".join(f"{period.start():%b %Y}" for period in ends)
+    first, last = gap.first_period.start(), gap.last_period.start()
+    if first.year != last.year:
+        return f"{first:%b %Y}–{last:%b %Y}"
+    return f"{first:%b}–{last:%b %Y}" if first != last else f"{last:%b %Y}"

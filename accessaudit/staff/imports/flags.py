@@ -32,8 +32,9 @@ def columns(request: Request, batch: Import | None = None) -> list[Column]:
     """With the ways on from each flag, for those who can take them."""
     found = [*common.ACCOUNT_COLUMNS, *common.GAP_COLUMNS]
     if request.GET.get("export") in EXPORTS:
-        more = {"Minutes": "minutes", "Not priced because": "missing", "Checked": "checked_at"}
+        more = {"Not priced because": "missing", "Checked": "checked_at"}
         return found + [Column(label, name) for label, name in more.items()]
+    found = [column for column in found if column.label != "Minutes"]  # no room on a page
     if not access.may(request.user, access.WORKERS, request.company):
         return found
     study = f"{reverse('staff:study_new')}?{f'import={batch.pk}&' if batch else ''}account="
@@ -59,6 +60,7 @@ def contradictions(request: Request) -> HttpResponse:
         filters=Filters,
         template="staff/imports/flags.html",
         job=gaps.running_check(request.company),
+        missing=common.unpriced(found),
         threshold=gaps.THRESHOLD,
         periods=gaps.PERIODS_CHECKED,
     )

@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from accessaudit.staff.imports.forms import EmiForm
+from accessaudit.staff.imports.layout_forms import EmiForm
 from accessaudit.web.forms import attempt, bind, form_page
 from accessaudit.web.pages import Request, fetch, page, rows
 from cases import access

@@ -113,8 +113,8 @@ def detail(request: Request, pk: int) -> HttpResponse:
     findings = gaps.ranked(study.findings.select_related("account__customer"))
     if study.result and (form := request.GET.get("export", "")) in EXPORTS:
         if "findings" in request.GET:
-            more = (Column("Minutes", "minutes"), Column("Not priced because", "missing"))
-            columns = (*common.ACCOUNT_COLUMNS, *common.GAP_COLUMNS, *more)
+            why = Column("Not priced because", "missing")
+            columns = (*common.ACCOUNT_COLUMNS, *common.GAP_COLUMNS, why)
             return export(f"{study} factors", findings, columns, form)
         return _export_minutes(study, form)
     context: dict[str, Any] = {"row": study, "title": study.title, "result": study.result}
@@ -123,7 +123,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         shown = list(findings[:SHOWN])
         context |= {"findings": shown, "finding_count": findings.count()}
         context |= {"breakdowns": list(_breakdowns(study)), "figures": FIGURES.values()}
-        context["missing"] = list(dict.fromkeys(f.missing for f in shown if f.missing))[:3]
+        context["missing"] = common.unpriced(findings)
         context["gaps"] = table(shown, common.GAP_COLUMNS)
         if study.account:
             context["steps"] = [(f, list(_steps(request, study, f))) for f in shown]
@@ -189,20 +189,17 @@ def _export_minutes(study: Study, form: str) -> HttpResponse:
 
 
 def _steps(request: Request, study: Study, finding: Finding) -> Iterator[tuple[offers.Offer, str]]:
-    """The steps that the tariff gives on a factor, each with its form filled from the study."""
+    """The steps that the tariff gives on a factor, with the study's own value to develop."""
     account, key = finding.account, finding.key
     pack = account.tariff.revision_on(request.today).pack
     if not pack.factor_rules(key):
         return
     whole = round_half_up(Fraction(finding.measured), 0)
+    basis = f"a traffic study of {finding.span} ({str(study).lower()})"
     filled = {
-        "dispute": {"contested_from": finding.first_period},
-        "develop_factor": {
-            "value": plain(pack.stored(key, whole)),
-            "basis": f"a traffic study of {finding.span} ({str(study).lower()})",
-        },
+        "develop_factor": "?" + urlencode({"value": plain(pack.stored(key, whole)), "basis": basis})
     }
     for offer in offers.for_factor(request.actor, account, key):
         if offer.name in STEPS:
             address = reverse("staff:factor_step", args=[account.pk, str(key), offer.name])
-            yield offer, f"{address}?{urlencode(filled.get(offer.name, {}))}".rstrip("?")
+            yield offer, address + filled.get(offer.name, "")
