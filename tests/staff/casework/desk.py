@@ -20,9 +20,8 @@ def words(response):
 
 def href(response, label):
     """Where the first link with this text leads."""
-    found = re.search(
-        rf'<a [^>]*?href="([^"]*)"[^>]*>{re.escape(html.escape(label))}</a>', response.text
-    )
+    page = response.text.replace("&#x27;", "'")
+    found = re.search(rf'<a [^>]*?href="([^"]*)"[^>]*>{re.escape(label)}</a>', page)
     assert found, f"No link reads {label!r}."
     return html.unescape(found[1])
 
