@@ -114,6 +114,7 @@ def test_from_a_flag_to_a_study_to_a_developed_factor(desk, analyst):
     assert filled["value"] == "25"
     analyst.post(develop, {"reason": "stale", "value": filled["value"], "basis": filled["basis"]})
     assert "from a traffic study of March 2025" in account.determinations.get().reason
+    assert account.cases.get().number in text(analyst.get(url("contradictions")))
     exported = analyst.get(page, {"export": "csv"}).content.decode("utf-8-sig")
     month = next(row for row in csv.DictReader(io.StringIO(exported)) if row["By"] == "Month")
     assert (month["Of"], month["Interstate"], month["Measured PIU"]) == (

@@ -1,6 +1,6 @@
 """Accounts whose measured traffic contradicts their filed factor."""
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -23,9 +23,11 @@ class Filters(FilterSet):
 
 def flagged(request: Request) -> QuerySet[Contradiction]:
     same = {n: OuterRef(n) for n in ("account", "factor_kind", "direction", "traffic_class")}
-    open_case = Subquery(Case.objects.filter(closed_on=None, **same).values("pk")[:1])
+    # A case that closed after the last check may have settled the flag already.
+    recent = Q(closed_on=None) | Q(closed_on__gte=OuterRef("checked_at__date"))
+    case = Subquery(Case.objects.filter(recent, **same).values("pk")[:1])
     found = rows(request, Contradiction).select_related("account__customer")
-    return gaps.ranked(found.annotate(open_case=open_case))
+    return gaps.ranked(found.annotate(case_pk=case))
 
 
 def columns(request: Request, batch: Import | None = None) -> list[Column]:
@@ -74,11 +76,11 @@ def check(request: Request) -> HttpResponse:
 
 
 def _case_label(flag: Contradiction) -> str:
-    pk = vars(flag)["open_case"]
+    pk = vars(flag)["case_pk"]
     return Case(pk=pk).number if pk else "Request data"
 
 
 def _case_address(flag: Contradiction) -> str:
-    if pk := vars(flag)["open_case"]:
+    if pk := vars(flag)["case_pk"]:
         return reverse("staff:case", args=[pk])
     return reverse("staff:factor_step", args=[flag.account_id, str(flag.key), "request_data"])
