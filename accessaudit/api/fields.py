@@ -126,6 +126,7 @@ class Factors(serializers.DictField):
         return {Factor().to_internal_value(name): value for name, value in given.items()}
 
 
+@extend_schema_field(ID_SCHEMA)
 class Ref(serializers.PrimaryKeyRelatedField):
     """The id of a row that the caller may see through a role that the operation admits."""
 

@@ -15,16 +15,14 @@ from accessaudit.web.pages import Request, page, public
 from cases import access
 from cases.workflows import tokens
 
-LIVES = [(30, "In 30 days"), (90, "In 90 days"), (365, "In a year"), ("", "Never")]
+LIVES = [(30, "In 30 days"), (90, "In 90 days"), (365, "In a year"), (0, "Never")]
 
 
 class TokenForm(forms.Form):
     name = forms.CharField(
         max_length=100, help_text="What will use it, such as the billing system."
     )
-    days = forms.TypedChoiceField(
-        label="Expires", choices=LIVES, coerce=int, empty_value=None, initial=365, required=False
-    )
+    days = forms.TypedChoiceField(label="Expires", choices=LIVES, coerce=int, initial=365)
 
 
 @public
@@ -46,8 +44,8 @@ def reference(request: HttpRequest) -> HttpResponse:
 def token_list(request: Request) -> HttpResponse:
     form, secret = bind(request, TokenForm), ""
     if form.is_valid():
-        days = form.cleaned_data["days"]
-        secret = tokens.make(request.actor, form.cleaned_data["name"], days and timedelta(days))
+        life = timedelta(form.cleaned_data["days"]) or None
+        secret = tokens.make(request.actor, form.cleaned_data["name"], life)
         form = TokenForm()
     context = {
         "title": "API tokens",

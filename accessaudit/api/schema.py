@@ -101,9 +101,8 @@ class Numbers(extensions.OpenApiSerializerFieldExtension):
     match_subclasses = True
 
     def map_serializer_field(self, auto_schema: Any, direction: str) -> dict[str, Any]:
-        text = {"type": "string", "pattern": fields.DECIMAL}
-        shape = {"oneOf": [text, {"type": "number"}]} if direction == "request" else text
-        return shape | {"example": self.target.example}
+        text = {"type": "string", "pattern": fields.DECIMAL, "example": self.target.example}
+        return {"oneOf": [text, {"type": "number"}]} if direction == "request" else text
 
 
 class Bodies(extensions.OpenApiSerializerExtension):

@@ -41,6 +41,13 @@ class NoncomplianceSerializer(DatedSerializer, DeliverySerializer):
     )
 
 
+class FiledValueSerializer(serializers.Serializer):
+    factor = fields.Factor(source="key")
+    value = fields.Percent()
+    received_on = serializers.DateField()
+    first_period = fields.Month()
+
+
 class Cases(CaseSteps, Assignable):
     serializer_class = CaseSerializer
     readers = access.EVERYONE
@@ -62,6 +69,17 @@ class Cases(CaseSteps, Assignable):
         A case on a factor is opened by one of an account's steps.
         """
         return noncompliance.give_notice(self.actor, **given)
+
+    @get(gives=FiledValueSerializer, many=True)
+    def filings(self, case: Case) -> Any:
+        """List the customer's reports of the factor in question, which an auditor may see too."""
+        return case.account.filings.live().filter(
+            party="customer",
+            received_on__lte=case.closed_on or self.actor.today(case.account.company),
+            traffic_class__in=["", case.traffic_class],
+            factor_kind=case.factor_kind,
+            direction=case.direction,
+        )
 
     @get(access.STAFF, file="application/zip")
     def bundle(self, case: Case) -> Any:

@@ -20,6 +20,7 @@ STAFF_AND_CUSTOMERS = access.STAFF | access.CUSTOMERS
 class Editable(Records):
     editors = access.WORKERS
     parent = "company"  # a record never moves to another
+    add: Any = staticmethod(setup.save)
 
     def complete(self, marked: Operation, name: str) -> Operation:
         if name in ("create", "partial_update"):
@@ -30,9 +31,7 @@ class Editable(Records):
     def create(self, **given: Any) -> Any:
         """Add one {singular}."""
         model: Any = self.serializer_class.Meta.model
-        if model is Company:
-            return setup.create_company(self.actor, Company(**given))
-        return setup.save(self.actor, model(**given))
+        return self.add(self.actor, model(**given))
 
     @operation("patch")
     def partial_update(self, row: Any, **given: Any) -> Any:
@@ -64,6 +63,7 @@ class CompanySerializer(Row):
 class Companies(Editable):
     serializer_class = CompanySerializer
     editors = access.ADMINISTRATORS
+    add = staticmethod(setup.create_company)
 
 
 class CustomerSerializer(Row):
