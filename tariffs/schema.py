@@ -74,6 +74,7 @@ class Reports(Rule):
     due_last_business_day: StrictBool = False
     takes_effect: Literal["report_month", "next_period", "current_period"] = "report_month"
     late: Literal["next_quarter", "next_period"] = "next_quarter"
+    staff_may_accept_late: StrictBool = True
     late_readings: tuple[str, ...] = ()  # cited only when a report is late
     required: StrictBool = False
     missed: Literal["carry_on", "default"] = "carry_on"

@@ -88,10 +88,6 @@ def _recency(fact: Fact) -> tuple[date, datetime, int]:
     return fact.on, fact.known_at, fact.sequence
 
 
-def _precedence(report: Report) -> tuple[Period, tuple[date, datetime, int]]:
-    return report.first_period, _recency(report)
-
-
 class Timeline:
     """One account's factors as known at `moment`, which is in the company's time zone."""
 
@@ -150,7 +146,8 @@ class Timeline:
             # A dispute about the general factor leaves a class's own factor alone.
             rulings = [r for r in spans if r.key == scope or r.source != "fallback"]
             if rulings:
-                return self._from_ruling(key, max(rulings, key=_recency), period)
+                strongest = max(rulings, key=lambda r: (r.source != "fallback", _recency(r)))
+                return self._from_ruling(key, strongest, period)
             standing = self._standing(scope, period)
             missed = self._missed(rules, standing, period) if standing else None
             if missed:
@@ -166,7 +163,7 @@ class Timeline:
         """The report on file for a period, whether or not something outranks it."""
         for scope in (key, key.general):
             if reports := self._in_effect(scope, period, party):
-                return max(reports, key=_precedence)
+                return max(reports, key=_recency)
         return None
 
     def _in_effect(self, key: FactorKey, period: Period, party: str) -> list[Report]:
@@ -178,12 +175,13 @@ class Timeline:
 
     def _standing(self, key: FactorKey, period: Period) -> Report | Ruling | None:
         """The latest ruling that carries on, unless a report has come in since."""
-        rulings = [r for r in self.rulings if r.key == key and r.carries_on]
-        ruling = max((r for r in rulings if r.first_period <= period), key=_recency, default=None)
-        reports = self._in_effect(key, period, "customer")
-        if ruling:
-            reports = [r for r in reports if (r.on, r.known_at) > (ruling.on, ruling.known_at)]
-        return max(reports, key=_precedence) if reports else ruling
+        rulings = [r for r in self.rulings if r.carries_on and r.first_period <= period]
+        own = [r for r in rulings if r.key == key]
+        # What the company found or developed for all traffic also displaces a class's old reports.
+        general = [r for r in rulings if r.key == key.general != key and r.source != "agreed"]
+        facts: list[Report | Ruling] = [*self._in_effect(key, period, "customer"), *own, *general]
+        latest = max(facts, key=_recency, default=None)
+        return latest if latest and latest.key == key else None
 
     def _missed(self, rules: FactorRules, standing: Report | Ruling, period: Period) -> date | None:
         """The due date whose passing put this period on the default."""
@@ -192,7 +190,7 @@ class Timeline:
         windows = Windows(rules.reports, self.pack.rules.conventions, self.bill_day)
         quarter = windows.last_closed(min(period.start(self.bill_day), self.today))
         if isinstance(standing, Report):
-            covered = standing.stands_for
+            covered = max(r.stands_for for r in self._in_effect(standing.key, period, "customer"))
         else:
             covered = max(standing.first_period, Period.of_month(standing.on)).quarter
         return windows.due(quarter) if quarter > covered else None

@@ -145,7 +145,7 @@ def _explain(error: ErrorDetails, known: set[str]) -> str:
     if error["type"] == "value_error":
         return f"`{name}`: {error['ctx']['error']}"
     if error["type"] == "string_pattern_mismatch":
-        return f"write {error['input']!r} with lowercase letters, digits and hyphens only"
+        return f"`{name}` takes lowercase letters, digits and hyphens, not {error['input']!r}"
     if error["type"] in ("model_type", "model_attributes_type", "dict_type"):
         return f"`{name}` should hold keys and values"
     wanted = error["msg"].replace("Input should", "should").replace("a valid tuple", "a list")

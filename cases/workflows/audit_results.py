@@ -3,12 +3,14 @@
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import Q
+
 from cases.access import Actor
 from cases.models import Account, Audit, Case, Deadline, Determination, Invoice, Task
 from cases.models.base import about
 from cases.notices import issuing, letters
 from cases.notices.issuing import BY_EMAIL, Delivery
-from cases.workflows import clocks, disputes, rulings, values
+from cases.workflows import clocks, disputes, filings, rulings, values
 from cases.workflows.matter import Matter, factor_step, stop_clocks
 from tariffs import audits, schema
 from tariffs.calendar import spell
@@ -51,12 +53,14 @@ def complete_audit(
         work, on = matter.work, matter.on
         audit, case = check_complete(matter), matter.require_case()
         rule = rulings.audit_rule(audit)
-        questioned = audit.covers_to if rule.result.governs == "audited_periods" else None
+        if rule.result.governs == "audited_periods":
+            reported = disputes.reported(matter, audit.covers_to, audit.covers_to)
+        else:
+            first = case.contested_from or account.period_of(audit.opened_on)
+            reported = disputes.reported(matter, first)
         finding = audits.Finding(
             value=values.percent(value, rule.clause, whole=False),
-            reported=disputes.reported(
-                matter, questioned or case.contested_from or account.period_of(audit.opened_on)
-            ),
+            reported=reported,
             completed_on=on,
             contested_from=case.contested_from,
             covers=audit.covers_from and (audit.covers_from, audit.covers_to),
@@ -89,6 +93,8 @@ def complete_audit(
             carries_on=reach.carries_on,
             reason=f"Found by the audit completed on {spell(on)}.",
         )
+        if reach.locked:
+            _strike_out_reports_in_lock(matter, ruling)
         audit.ended_on, audit.result, audit.reported = on, finding.value, finding.reported
         audit.cost = None if cost is None else values.money(cost, "cost", zero=True)
         audit.paid_by = audits.who_pays(rule.cost, finding)
@@ -113,6 +119,15 @@ def complete_audit(
     return audit
 
 
+def _strike_out_reports_in_lock(matter: Matter, ruling: Determination) -> None:
+    """A completion entered late finds reports on file that its lock would have refused."""
+    since = matter.account.filings.live().filter(party="customer", received_on__gt=matter.on)
+    for filing in since.filter(first_period__lte=ruling.last_period):
+        if matter.key in (filing.key, filing.key.general):
+            reason = f"it came after the audit completed on {spell(matter.on)}, inside its lock."
+            filings.strike_out(matter.work, filing, reason)
+
+
 def _end_clocks(matter: Matter, audit: Audit) -> None:
     for notice in audit.deadlines.filter(kind=Deadline.Kind.AUDIT_NOTICE, status="open"):
         clocks.answer(matter.work, notice, matter.on)
@@ -122,7 +137,9 @@ def _end_clocks(matter: Matter, audit: Audit) -> None:
 def check_bill_cost(matter: Matter) -> tuple[Audit, schema.Clock]:
     clause = next(iter(matter.provided(matter.rules.audits, "an audit of").values())).cost.clause
     cases = matter.account.cases.filter(**about(matter.key))
-    audit = Audit.objects.filter(case__in=cases, result__isnull=False).order_by("ended_on").last()
+    completed = Audit.objects.filter(case__in=cases, result__isnull=False).order_by("ended_on")
+    unbilled = Q(cost_invoice=None) | Q(cost_invoice__voided_at__isnull=False)
+    audit = completed.filter(unbilled, paid_by="customer").last() or completed.last()
     if not audit:
         raise Refusal("No audit has been completed.", clause=clause)
     rule = rulings.audit_rule(audit).cost
@@ -143,7 +160,7 @@ def bill_audit_cost(
     on: date | None = None,
     delivery: Delivery = BY_EMAIL,
 ) -> Invoice:
-    """Invoice the last completed audit, at `cost` or else at the cost given on completion."""
+    """Invoice the last unbilled audit, at `cost` or else at the cost given on completion."""
     with factor_step(actor, account, key, on) as matter:
         work, on = matter.work, matter.on
         audit, rule = check_bill_cost(matter)

@@ -28,7 +28,7 @@ def check_open(matter: Matter, by: str = "company") -> schema.Audit:
     rule = audits[by]
     if matter.audit:
         raise Refusal(f"An audit is already open, in case {matter.case}.", clause=rule.clause)
-    earlier = Audit.objects.filter(matter.same_factor(), by=by).values_list("opened_on", flat=True)
+    earlier = [(audit.opened_on, audit.case.key) for audit in matter.earlier(Audit, by)]
     matter.check_limit(rule.limit, earlier, "audit", rule.clause)
     disputed_on = matter.case.disputed_on if matter.case else None
     if rule.needs == "dispute" and not (disputed_on and disputed_on <= matter.on):

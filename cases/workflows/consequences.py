@@ -28,16 +28,27 @@ def undo(work: Work, deadline: Deadline) -> None:
     work.close_tasks(deadline=deadline)
     if deadline.audit and deadline.kind == Kind.AUDIT_RESPONSE:
         rulings.sync_fallback(work, deadline.audit)
+    case = deadline.case
+    if (
+        case
+        and deadline.status == Deadline.Status.MET
+        and not rulings.data_clocks(case).filter(status="missed").exists()
+    ):
+        for ruling in case.determinations.live().filter(cause="no_data"):
+            work.void(ruling)
+            summary = "The factor developed for want of data is void: the data had come in time."
+            work.log("factor_voided", summary, case=case, subject=ruling, clause=ruling.clause)
 
 
 def _report(work: Work, deadline: Deadline, rules: FactorRules) -> None:
     period = work.account.prospective_from(deadline.due + DAY)
     ledger = work.ledger()
-    factor = ledger.factor(deadline.key, period)
-    if factor.source == "lapsed" and ledger.factor(deadline.key, period - 1).source != "lapsed":
-        work.flag(Flag.Kind.LAPSED, deadline.key, factor.reason, factor.clause, deadline=deadline)
-        letter = letters.lapse(work.pack, factor, period)
-        issuing.draft(work, letter, cause=deadline)
+    filed = {r.key for r in ledger.reports if r.key.general == deadline.key and not r.voided_at}
+    for key in sorted(filed):
+        factor = ledger.factor(key, period)
+        if factor.source == "lapsed" and ledger.factor(key, period - 1).source != "lapsed":
+            work.flag(Flag.Kind.LAPSED, key, factor.reason, factor.clause, deadline=deadline)
+            issuing.draft(work, letters.lapse(work.pack, factor, period), cause=deadline)
 
 
 def _update(work: Work, deadline: Deadline, rules: FactorRules) -> None:

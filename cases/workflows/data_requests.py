@@ -2,9 +2,12 @@
 
 from datetime import date
 
+from django.db.models import QuerySet
+
 from cases import access
 from cases.access import Actor
 from cases.models import Account, Audit, Case, DataRequest, Deadline, Task
+from cases.models.base import about
 from cases.notices import issuing, letters
 from cases.notices.issuing import BY_EMAIL, Delivery
 from cases.workflows import clocks, rulings, values
@@ -24,13 +27,15 @@ def check_request(matter: Matter, by: str = "company") -> schema.DataRequest:
     if by not in rule.by:
         reason = f"This tariff does not let the {by} ask for verification."
         raise Refusal(reason, clause=rule.clause)
-    earlier = list(DataRequest.objects.filter(matter.same_factor(), by=by))
+    earlier = list(matter.earlier(DataRequest, by))
     before = [request for request in earlier if request.sent_on <= matter.on]
     if rule.limit and rule.limit.lifted_after_unmet and before:
         unmet = before[-1].deadlines.filter(kind=Kind.DATA_RESPONSE, status="missed")
         if unmet.filter(due__lt=matter.on).exists():
             return rule
-    matter.check_limit(rule.limit, [r.sent_on for r in earlier], "data request", rule.clause)
+    matter.check_limit(
+        rule.limit, [(r.sent_on, r.case.key) for r in earlier], "data request", rule.clause
+    )
     return rule
 
 
@@ -87,10 +92,24 @@ def check_supply(matter: Matter, party: str = "customer") -> list[DataRequest | 
         waiting += matter.case.requests.filter(answered_on=None).exclude(by=party)
     if matter.audit and party == "customer" and not matter.audit.answered_on:
         waiting.append(matter.audit)
+    if not matter.case and party == "customer" and matter.work.party == "company":
+        waiting += _unanswered_at_completion(matter)
     if not waiting:
         rule = matter.rules.data_request or matter.rules
         raise Refusal(f"No request or audit is waiting for the {party}'s data.", clause=rule.clause)
     return waiting
+
+
+def _unanswered_at_completion(matter: Matter) -> QuerySet[Audit]:
+    """Completed audits whose response may yet prove to have come before they ended."""
+    cases = matter.account.cases.filter(**about(matter.key))
+    return (
+        Audit.objects.filter(
+            case__in=cases, result__isnull=False, answered_on=None, deadlines__status="missed"
+        )
+        .filter(deadlines__kind=Kind.AUDIT_RESPONSE)
+        .distinct()
+    )
 
 
 def supply_data(
@@ -109,6 +128,8 @@ def supply_data(
         waiting = check_supply(matter, values.choice(party, PARTIES, "party"))
         asked = {w: w.opened_on if isinstance(w, Audit) else w.sent_on for w in waiting}
         work.dated(on, min(asked.values()))
+        if not matter.case and isinstance(ended := waiting[-1], Audit):
+            return _answer_completed_audit(matter, ended)
         case = matter.advance(Case.Stage.REVIEW)
         summary = f"The {party}'s data arrived on {spell(on)}. {note}".strip()
         matter.log("data_supplied", summary, after={"answered_on": on})
@@ -124,13 +145,28 @@ def supply_data(
     return case
 
 
+def _answer_completed_audit(matter: Matter, audit: Audit) -> Case:
+    work, on = matter.work, matter.on
+    if not (audit.ended_on and audit.opened_on <= on < audit.ended_on):
+        reason = "The audit is over. Only data that came while it was open can still be recorded."
+        raise Refusal(reason, field="on")
+    audit.answered_on = on
+    audit.save()
+    summary = f"The customer's data had arrived on {spell(on)}."
+    work.log("data_supplied", summary, case=audit.case, after={"answered_on": on})
+    for deadline in audit.deadlines.filter(kind=Kind.AUDIT_RESPONSE):
+        clocks.answer(work, deadline, on)
+    return audit.case
+
+
 def check_accept(matter: Matter) -> Case:
     rule = matter.provided(matter.rules.data_request, "a data request on")
     case = matter.require_case(rule.clause)
     if matter.audit:
         raise Refusal("Complete or withdraw the audit first.", clause=rule.clause)
-    if not case.requests.filter(answered_on__lte=matter.on).exists():
-        raise Refusal("No data has been supplied.", clause=rule.clause)
+    answers = [request.answered_on for request in case.requests.all()]
+    if not answers or not all(day and day <= matter.on for day in answers):
+        raise Refusal("The requested data has not been supplied.", clause=rule.clause)
     return case
 
 

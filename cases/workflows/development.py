@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from cases.access import Actor
 from cases.ledger import Ledger
-from cases.models import Account, Case, Deadline, Determination, Task
+from cases.models import Account, Case, Determination, Task
 from cases.notices import issuing, letters
 from cases.notices.issuing import BY_EMAIL, Delivery
 from cases.workflows import rulings, values
@@ -16,8 +16,6 @@ from tariffs.calendar import DAY, add_months, spell
 from tariffs.errors import Refusal
 from tariffs.periods import Period
 from tariffs.terms import DEVELOP_REASONS, FactorKey, plain, round_half_up
-
-Kind = Deadline.Kind
 
 
 def sample_periods(account: Account, today: date) -> list[Period]:
@@ -175,11 +173,8 @@ def _stale(matter: Matter, clause: str) -> None:
 
 
 def _no_data(matter: Matter, clause: str) -> None:
-    request = matter.rules.data_request
-    kind = Kind.DATA_VIOLATION if request and request.violation else Kind.DATA_RESPONSE
-    clocks = matter.require_case(clause).deadlines.filter(owed_by="customer")
     running = None
-    for deadline in clocks.filter(kind__in=[kind, Kind.AUDIT_RESPONSE]):
+    for deadline in rulings.data_clocks(matter.require_case(clause)):
         if deadline.status == "missed" and deadline.due < matter.on:
             return
         if deadline.status in ("open", "missed"):

@@ -22,16 +22,19 @@ from tariffs.windows import check_in_use
 Source = Determination.Source
 
 
-def reported(matter: Matter, period: Period) -> Decimal | None:
-    """The customer's reported value for a period, or its first report if that came later."""
-    timeline = matter.work.ledger().timeline(period)
-    starts = [
-        r.first_period for r in timeline.reports if r.key == matter.key and r.party == "customer"
-    ]
-    report = timeline.filed(matter.key, period) or timeline.filed(
-        matter.key, min(starts, default=period)
-    )
-    return report.value if report else None
+def reported(matter: Matter, first: Period, last: Period | None = None) -> Decimal | None:
+    """The highest factor in question: of any class, for any period from `first` through `last`.
+
+    With no `last`, the periods run on, but reports that came after the dispute are not in it.
+    """
+    timeline, key = matter.work.ledger().timeline(first), matter.key
+    if not last:
+        asked = (matter.case and matter.case.disputed_on) or matter.on
+        timeline.reports = [report for report in timeline.reports if report.on <= asked]
+        last = max([first, *(report.first_period for report in timeline.reports)])
+    keys = {key} if key.traffic_class else {r.key for r in timeline.reports if r.key.general == key}
+    filed = (timeline.filed(each, period) for each in keys for period in first.through(last))
+    return max((report.value for report in filed if report), default=None)
 
 
 def check_dispute(matter: Matter) -> schema.Dispute:
@@ -167,6 +170,12 @@ def _agree(matter: Matter, value: Decimal, retroactive: bool, delivery: Delivery
     first = matter.account.prospective_from(matter.on)
     if retroactive:
         first = Period.of_month(matter.on).quarter
+    held = rulings.holding(work, matter.key, first)
+    if held and held.locks and held.last_period:
+        raise Refusal(
+            f"The factor is locked through {held.last_period.label}. {held.reason}",
+            clause=held.clause,
+        )
     disputed = reported(matter, case.contested_from or first)
     for fallback in rulings.fallbacks(case):
         # As after an audit, earlier periods keep the fallback only if the filed factor fell.
@@ -213,7 +222,16 @@ def withdraw(
             if ruling.source == Source.FALLBACK:
                 matter.work.void(ruling)
             else:
-                first = account.prospective_from(matter.on)
-                rulings.end_span(matter.work, ruling, first, carries_on=False, outranks=True)
+                ends = _governs_until(matter, ruling)
+                rulings.end_span(matter.work, ruling, ends, carries_on=False, outranks=True)
         case.notices.filter(state="draft").update(state="cancelled")
         return matter.close(Case.Outcome.WITHDRAWN)
+
+
+def _governs_until(matter: Matter, ruling: Determination) -> Period:
+    """The first period that a withdrawn factor no longer governs; a report may have come sooner."""
+    ledger, first = matter.work.ledger(), matter.account.prospective_from(matter.on)
+    for period in ruling.first_period.through(first):
+        if ledger.timeline(period).customer_share(ruling.key, period).source != ruling.source:
+            return period
+    return first

@@ -105,6 +105,9 @@ def check_accept_late(work: Work, filing: Filing) -> Period:
     """The first period that a late report could still govern."""
     if filing.voided_at or not filing.late:
         raise Refusal("Only a late report that still stands can be accepted.", clause=filing.clause)
+    if not _may_accept_late(work, filing):
+        reason = "Under this tariff a late report always waits for its quarter."
+        raise Refusal(reason, clause=filing.clause)
     first = max(work.account.period_of(work.today), Period.of_month(filing.received_on).quarter)
     if first >= filing.first_period:
         reason = "Every period before this report takes effect has been billed."
@@ -162,6 +165,11 @@ def strike_out(work: Work, filing: Filing, reason: str) -> None:
     filing.flags.update(lowered_on=work.today)
     summary = f"The {filing} is void: {reason}"
     work.log("filing_voided", summary, subject=filing, before={"value": plain(filing.value)})
+
+
+def _may_accept_late(work: Work, filing: Filing) -> bool:
+    reports = work.pack.require_factor(filing.key).reports
+    return bool(reports and reports.staff_may_accept_late)
 
 
 def _effect(work: Work, key: FactorKey, on: date, basis: str, party: str) -> Effect:
@@ -248,7 +256,8 @@ def _notice_oddities(work: Work, filing: Filing) -> None:
         text = f"The {key.label} came late, so it waits until {filing.first_period.label}."
         work.flag(Flag.Kind.LATE_REPORT, key, text, filing.clause, filing=filing)
         title = f"{text} It may be accepted for this quarter's unbilled periods."
-        work.open_task(Task.Kind.ACCEPT_LATE, title, filing.clause, key=key, filing=filing)
+        if _may_accept_late(work, filing):
+            work.open_task(Task.Kind.ACCEPT_LATE, title, filing.clause, key=key, filing=filing)
     dispute = work.pack.require_factor(key).dispute
     earlier = work.account.filings.live().filter(party="customer", **about(key))
     before = earlier.filter(received_on__lte=filing.received_on).exclude(pk=filing.pk).last()

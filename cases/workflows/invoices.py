@@ -52,7 +52,9 @@ def add_invoice(
     number = values.words(number, "number", 40)
     if account.invoices.live().filter(number=number).exists():
         raise Refusal(f"This account already has an invoice {number}.", field="number")
-    due = due or payments.due_date(rules.billing.due, rules.conventions, on)
+    # An invoice can allow more time than the tariff does, but never less.
+    by_tariff = payments.due_date(rules.billing.due, rules.conventions, on)
+    due = max(filter(None, (due, by_tariff)), default=None)
     if not due or due < on:
         reason = "The invoice needs its own due date, on or after its bill date."
         raise Refusal(reason, clause=rules.billing.due.clause, field="due")

@@ -1,15 +1,16 @@
 """One factor of one account, with its open case if it has one."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from typing import Any, TypeVar
 
-from django.db.models import Q
+from django.db.models import QuerySet
 
 from cases import access
 from cases.access import Actor, Roles
-from cases.models import Account, Audit, Case, Deadline, Task
+from cases.models import Account, Audit, Case, DataRequest, Deadline, Task
 from cases.models.base import about
 from cases.workflows import clocks
 from cases.workflows.step import step
@@ -20,6 +21,7 @@ from tariffs.schema import Limit
 from tariffs.terms import FactorKey
 
 T = TypeVar("T")
+Question = TypeVar("Question", DataRequest, Audit)
 
 
 class Matter:
@@ -56,20 +58,24 @@ class Matter:
         self.work.dated(self.on, self.audit.opened_on)
         return self.audit
 
-    def same_factor(self) -> Q:
-        """Selects this factor's requests or audits in any case, for counting against a limit."""
-        key = self.key
-        return Q(
-            case__account=self.account, case__factor_kind=key.kind, case__direction=key.direction
-        )
+    def earlier(self, model: type[Question], by: str) -> QuerySet[Question]:
+        """A party's requests or audits on this kind of factor, in any direction and any case."""
+        return model.objects.filter(
+            case__account=self.account, case__factor_kind=self.key.kind, by=by
+        ).select_related("case")
 
     def check_limit(
-        self, limit: Limit | None, earlier: Iterable[date], noun: str, clause: str
+        self, limit: Limit | None, earlier: list[tuple[date, FactorKey]], noun: str, clause: str
     ) -> None:
-        if not limit:
+        """Notices of one day about different directions or classes count as one."""
+        counts = Counter(earlier)
+        per_day = {day: max(n for (d, _), n in counts.items() if d == day) for day, _ in counts}
+        if not limit or counts[self.on, self.key] < per_day.get(self.on, 0):
             return
         calendar_year = limit.per == "calendar_year"
-        allowed = first_day_within_limit(self.on, earlier, limit.count, calendar_year)
+        allowed = first_day_within_limit(
+            self.on, Counter(per_day).elements(), limit.count, calendar_year
+        )
         if allowed > self.on:
             span = "a calendar year" if calendar_year else "in any twelve months"
             reason = f"The tariff allows {limit.count} {noun}{'s' * (limit.count > 1)} {span}."

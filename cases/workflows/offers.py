@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cases import access
 from cases.access import AUDITORS, CUSTOMERS, PARTIES, WORKERS, Actor, Roles
 from cases.models import Account, Case
+from cases.models.base import about
 from cases.workflows import (
     audit_results,
     audits,
@@ -92,14 +93,24 @@ def for_case(actor: Actor, case: Case) -> list[Offer]:
     work = Work(actor, case.account, actor.now)
     if case.kind == Case.Kind.NONCOMPLIANCE:
         return _offers(actor, case, {} if case.closed_on else NONCOMPLIANCE_STEPS, work, case)
-    billing = {"bill_audit_cost": FACTOR_STEPS["bill_audit_cost"]}
     if not case.closed_on:
-        steps = {name: step for name, step in FACTOR_STEPS.items() if name not in billing}
-    elif case.audits.filter(paid_by="customer").exists() and work.pack.factor_rules(case.key):
-        steps = billing
+        names = [name for name in FACTOR_STEPS if name != "bill_audit_cost"]
     else:
+        names = _after_closing(work, case)
+    if not names:
         return []
+    steps = {name: FACTOR_STEPS[name] for name in names}
     return _offers(actor, case, steps, Matter(work, case.key))
+
+
+def _after_closing(work: Work, case: Case) -> list[str]:
+    audit = case.audits.exclude(result=None).first()
+    if not (audit and work.party == "company" and work.pack.factor_rules(case.key)):
+        return []
+    names = ["bill_audit_cost"] if audit.paid_by == "customer" else []
+    reopened = case.account.cases.filter(closed_on=None, **about(case.key)).exists()
+    unanswered = audit.deadlines.filter(kind="audit_response", status="missed", done_on=None)
+    return names + (["supply_data"] if unanswered.exists() and not reopened else [])
 
 
 def _offers(

@@ -52,10 +52,13 @@ def _rerate_period(
     decided = [a for a in earlier if a.state != State.DRAFT]
     if decided and decided[-1].state == State.DECLINED and decided[-1].amount == amount:
         amount = Decimal(0)  # staff have already turned this very sum down
+    missing = [*now.missing] or [f"As billed: {cause}" for cause in billed.missing]
+    if any(before.value is None for before, _ in moved):
+        missing.append("Record the factor that this period was billed at.")
     factors = [after for _, after in moved] or now.factors
     trace: dict[str, Any] = {
         "steps": steps,
-        "missing": [] if amount is not None else list(dict.fromkeys(billed.missing + now.missing)),
+        "missing": [] if amount is not None else missing,
         "readings": now.readings(),
         "billed": billed.trace(),
         "now": now.trace(),

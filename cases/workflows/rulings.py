@@ -74,6 +74,14 @@ def audit_rule(audit: Audit) -> schema.Audit:
     return rules.audits[audit.by]  # type: ignore[index]
 
 
+def data_clocks(case: Case) -> QuerySet[Deadline]:
+    """The clocks whose passing lets the company develop a factor for want of data."""
+    request = case.revision.pack.require_factor(case.key).data_request
+    kinds = Deadline.Kind
+    kind = kinds.DATA_VIOLATION if request and request.violation else kinds.DATA_RESPONSE
+    return case.deadlines.filter(owed_by="customer", kind__in=[kind, kinds.AUDIT_RESPONSE])
+
+
 def fallbacks(case: Case) -> QuerySet[Determination]:
     return case.determinations.live().filter(source=Source.FALLBACK)
 
@@ -108,7 +116,7 @@ def sync_fallback(work: Work, audit: Audit, cause: Deadline | None = None) -> No
     """Put the contested periods on the fallback, or take them off, as the audit's facts require."""
     audit.refresh_from_db()
     case, rule = audit.case, audit_rule(audit).fallback
-    if not (rule and case.contested_from) or audit.ended_on:
+    if not (rule and case.contested_from):
         return
     missed = audit.deadlines.filter(kind=Deadline.Kind.AUDIT_RESPONSE, status="missed").exists()
     wanted = bool(audit.inadequate_on or (missed and rule.on_missed_response))
@@ -117,7 +125,7 @@ def sync_fallback(work: Work, audit: Audit, cause: Deadline | None = None) -> No
         work.void(standing)
         summary = "The contested periods come off the fallback: no response was missed."
         work.log("fallback_lifted", summary, case=case, subject=standing, clause=rule.clause)
-    elif wanted and not standing:
+    elif wanted and not standing and not audit.ended_on:
         why = "were inadequate" if audit.inadequate_on else "did not come in time"
         why = f"The records for the audit {why}"
         ruling = start_fallback(work, audit, case.contested_from, NO_RECORDS, why)

@@ -153,6 +153,12 @@ def cautions(tariff: Tariff, pack: Pack, effective_on: date | None) -> list[str]
     if later := spans(tariff, effective_on)[1:]:
         listed = " and ".join(f"revision {r.number} ({spell(day)})" for day, r in later if day)
         found.append(f"These rules would govern both before and after the date of {listed}.")
+    altered = (change.before for change in compare(before, pack).rates if change.before)
+    if past := {row.name for row in altered}:
+        found.append(
+            f"This changes rates for every day that they cover, past periods included: "
+            f"{', '.join(sorted(past))}. For a new price, add a row with its own first day."
+        )
     known = {row.element for row in before.rates.rows}
     if known and (new := {row.name for row in pack.rates.rows if row.element not in known}):
         found.append(f"New elements are charged on top of the others: {', '.join(sorted(new))}.")

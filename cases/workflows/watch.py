@@ -74,12 +74,25 @@ def _watch_reports(
         fields = {"quarter": quarter, "owed_by": "customer", "optional": not reports.required}
         watched.append(clocks.watch(work, Kind.REPORT, due, reports, key, **fields))
     for deadline in watched:
-        received = [f.received_on for f in filings if f.stands_for == deadline.quarter]
-        clocks.answer(work, deadline, min(received, default=None))
+        clocks.answer(work, deadline, _reported_on(reports, filings, deadline.quarter))
         if deadline.status == Status.OPEN:
             held = rulings.holding(work, key, windows.report(deadline.original_due).first_period)
             if held and held.locks:  # a report would be refused, so none is owed
                 clocks.cancel(work, deadline)
+
+
+def _reported_on(reports: Reports, filings: list[Filing], quarter: Period) -> date | None:
+    """When a quarter's report came. Where factors lapse, it must cover each class filed before."""
+    came = [f for f in filings if f.stands_for == quarter]
+    before = {f.traffic_class for f in filings if f.stands_for < quarter}
+    if reports.missed != "default" or not before:
+        return min((f.received_on for f in came), default=None)
+    classes = {"non_8yy", "8yy"} if "" in before else before
+    days = [
+        min((f.received_on for f in came if f.traffic_class in ("", name)), default=date.max)
+        for name in classes
+    ]
+    return None if max(days) == date.max else max(days)
 
 
 def _watch_staleness(

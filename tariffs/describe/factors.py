@@ -94,6 +94,7 @@ def _reports(rule: Reports) -> Iterator[Sentence]:
     )
     if rule.quarterly:
         text = f"A late report governs from {EFFECTS[rule.late]}."
+        text += " Staff may accept it sooner." if rule.staff_may_accept_late else ""
         yield Sentence("Late reports", text, rule.clause, rule.late_readings)
     for first in rule.first_filings:
         back = first.reaches_back_to

@@ -23,7 +23,7 @@ def problems(read, *args):
     "right, wrong, says",
     [
         ("stated_as: intrastate", "stated_ass: intrastate", "did you mean `stated_as`?"),
-        ("missed: default", "missed: lapse", "'carry_on' or 'default', not lapse"),
+        ("missed: default", "missed: lapse", "'carry_on' or 'default', not 'lapse'"),
         ("days: 20", "days: twenty", "`days` should be a valid integer"),
         ("days: 20", "days: 0", "greater than or equal to 1"),
         ("days: 20", "days: 20, days: 21", "`days` is given twice"),

@@ -133,9 +133,10 @@ readings:
     - factors.pvu.reports.late
   yearly_limits:
     clause: 2.3.11(D), (E)(6)
-    text: A yearly limit counts any twelve months, separately for each direction of a factor.
-    reason: The clause does not say calendar year, and each direction is reported and questioned
-      as a factor of its own.
+    text: A yearly limit counts any twelve months. Notices of one day about both directions count
+      as one.
+    reason: The clause does not say calendar year, and it limits requests to the customer, not
+      requests about one direction.
     settings:
     - factors.piu.data_request.limit.per
     - factors.pvu.data_request.limit.per
@@ -204,7 +205,7 @@ readings:
     - factors.pvu.audits.company.fallback.on_missed_response
   upheld:
     clause: 2.3.11(E)(6)(d)
-    text: An audit supports the customer when it finds the disputed factor or a higher one. After
+    text: An audit supports the customer when it finds at least the highest factor in dispute. After
       a lower result, periods put on the fallback keep it and the others keep the filed factor.
     reason: The clause does not define support, and it re-rates contested periods only when the
       customer is supported.

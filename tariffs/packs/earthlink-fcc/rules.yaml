@@ -16,6 +16,7 @@ factors:
       takes_effect: next_period
       required: true
       missed: default
+      staff_may_accept_late: false
       readings: [processed_on_receipt, missed_update]
     defaults:
     - {clause: 2.3.3(B), value: 0}
@@ -202,9 +203,10 @@ readings:
     - factors.inter_mta.data_request.days
   yearly_limits:
     clause: 15.2.6
-    text: A yearly limit counts any twelve months, separately for each direction of a factor.
-    reason: The clause does not say calendar year, and each direction is reported and questioned
-      as a factor of its own.
+    text: A yearly limit counts any twelve months. Notices of one day about both directions count
+      as one.
+    reason: The clause does not say calendar year, and it limits requests to the customer, not
+      requests about one direction.
     settings:
     - factors.pvu.data_request.limit.per
   signaling_reports:

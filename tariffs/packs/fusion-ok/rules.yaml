@@ -92,9 +92,10 @@ readings:
     - factors.piu.reports.late
   yearly_limits:
     clause: '2.4'
-    text: A yearly limit counts any twelve months, separately for each direction of a factor.
-    reason: The clause does not say calendar year, and each direction is reported and questioned
-      as a factor of its own.
+    text: A yearly limit counts any twelve months. Notices of one day about both directions count
+      as one.
+    reason: The clause does not say calendar year, and it limits requests to the customer, not
+      requests about one direction.
     settings:
     - factors.piu.data_request.limit.per
   percent_intrastate:
