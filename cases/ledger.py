@@ -233,12 +233,6 @@ class Ledger:
     def rate_as_billed(self, period: Period) -> Rating:
         return self.rate(period, self.billed_factors(period))
 
-    def variance(self, period: Period) -> Decimal | None:
-        """The invoiced amount less the tariff's charge at the billed factors. Never adjusted."""
-        invoiced = self.billed[period].amount if period in self.billed else None
-        charge = None if invoiced is None else self.rate_as_billed(period).total
-        return None if invoiced is None or charge is None else invoiced - charge
-
     def what_if(
         self, key: FactorKey, value: Decimal, first: Period, last: Period | None = None
     ) -> list[Stake]:

@@ -5,6 +5,8 @@ from hypothesis import HealthCheck, settings
 from cases import guards
 from tests.world import World
 
+pytest_plugins = ["tests.optional"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -3,15 +3,15 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from accessaudit.portal.casework import case_context
 from accessaudit.portal.threads import receive_message
-from accessaudit.portal.uploads import receive_files
 from accessaudit.steps.base import Target
 from accessaudit.steps.pages import find_offer, step_page
 from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page
+from accessaudit.web.pages import Request, fetch, form_view, page
+from accessaudit.web.uploads import receive_files
 from cases import access
 from cases.access import AUDITORS
 from cases.models import Case
@@ -68,7 +68,7 @@ def case(request: Request, pk: int) -> HttpResponse:
 
 
 @page(AUDITORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def finding(request: Request, pk: int) -> HttpResponse:
     found = _fetch(request, pk)
     target = _target(request, found)

@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from accessaudit.portal.common import (
     BanFilter,
@@ -23,7 +23,7 @@ from accessaudit.portal.threads import thread
 from accessaudit.web.fields import MoneyField, ParagraphField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column, list_page, spreadsheet
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases.access import CUSTOMERS
 from cases.bulk import claims as bulk
 from cases.models import Adjustment, Claim, Invoice
@@ -101,7 +101,7 @@ def claim(request: Request, pk: int) -> HttpResponse:
 
 
 @page(CUSTOMERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def new(request: Request) -> HttpResponse:
     invoice = chosen(request, Invoice, "invoice")
     form = bind(request, ClaimForm)
@@ -130,7 +130,7 @@ def new(request: Request) -> HttpResponse:
 
 
 @page(CUSTOMERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def withdraw(request: Request, pk: int) -> HttpResponse:
     found = fetch(request, Claim, pk, "account")
     return form_page(
@@ -147,7 +147,7 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
 
 
 @page(CUSTOMERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def sheet(request: Request) -> HttpResponse:
     def review(data: bytes, name: str) -> HttpResponse:
         found, warnings = bulk.read(request.actor, rows(request, Invoice), data, name)

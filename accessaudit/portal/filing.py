@@ -11,14 +11,14 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.text import capfirst
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from accessaudit.portal.common import BanFilter, account_column, chosen, format_of
 from accessaudit.portal.previews import Preview, sheet_page
 from accessaudit.web.fields import NumberField
 from accessaudit.web.forms import bind
 from accessaudit.web.lists import Column, list_page, spreadsheet
-from accessaudit.web.pages import Request, page, rows
+from accessaudit.web.pages import Request, form_view, page, rows
 from cases.access import CUSTOMERS
 from cases.bulk import factors
 from cases.models import Account, Filing, Notice
@@ -60,7 +60,7 @@ class GridForm(forms.Form):
 
 
 @page(CUSTOMERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def grid(request: Request) -> HttpResponse:
     account = chosen(request, Account, "account")
     accounts = rows(request, Account).filter(**({"pk": account.pk} if account else {}))
@@ -94,7 +94,7 @@ def grid(request: Request) -> HttpResponse:
 
 
 @page(CUSTOMERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def sheet(request: Request) -> HttpResponse:
     def review(data: bytes, name: str) -> HttpResponse:
         checked, warnings = factors.read(request.actor, rows(request, Account), data, name)

@@ -4,12 +4,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.http import Http404, HttpResponse
-from django.views.decorators.http import require_http_methods
 
 from accessaudit.portal.common import address
 from accessaudit.steps.base import Target
 from accessaudit.steps.pages import step_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases.access import CUSTOMERS
 from cases.models import Account, Case, Upload
 from cases.workflows.offers import Offer
@@ -61,14 +60,14 @@ def worded(offers: Iterable[Offer]) -> list[tuple[Offer, Wording]]:
 
 
 @page(CUSTOMERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def case_step(request: Request, pk: int, name: str) -> HttpResponse:
     case = fetch(request, Case, pk, "account__company")
     return _step(request, Target(request.actor, case.account, case.key, case), name)
 
 
 @page(CUSTOMERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def factor_step(request: Request, pk: int, key: str, name: str) -> HttpResponse:
     account = fetch(request, Account, pk, "company")
     try:

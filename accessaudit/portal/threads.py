@@ -9,10 +9,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accessaudit.portal.common import address
-from accessaudit.portal.uploads import receive_files
 from accessaudit.web.fields import ParagraphField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.uploads import receive_files
 from cases.access import CUSTOMERS
 from cases.models import Case, Claim, HistoryEntry, Message, Notice, Upload
 from cases.timeline import case_timeline

@@ -67,7 +67,7 @@ class Dispute(LetterForm):
         matter = self.target.matter
         current = matter.account.period_of(matter.on)
         filed = matter.work.ledger().timeline(current).filed(matter.key, current)
-        self.initial["contested_from"] = filed.first_period if filed else current
+        self.initial.setdefault("contested_from", filed.first_period if filed else current)
         if rule := matter.rules.dispute:
             self.fields["ground"].choices = [(g, GROUNDS[g]) for g in rule.grounds]  # type: ignore[attr-defined]
 

@@ -17,6 +17,10 @@ from tariffs.terms import DELIVERY_METHODS
 F = TypeVar("F", bound=forms.BaseForm)
 
 
+class ReasonForm(forms.Form):
+    reason = ParagraphField()
+
+
 class DeliveryForm(forms.Form):
     """For a step that issues a notice. `form_page` offers a preview of its letter."""
 

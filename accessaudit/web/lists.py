@@ -13,9 +13,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.text import slugify
-from django_filters import FilterSet
+from django_filters import Filter, FilterSet
 
 from accessaudit.web.downloads import attachment
+from accessaudit.web.fields import DayField, PeriodField
 from sheets import write_csv, write_xlsx
 
 PAGE_SIZE = 50
@@ -36,6 +37,14 @@ class Column:
     def read(self, row: Any) -> Any:
         value = attrgetter(self.value)(row) if isinstance(self.value, str) else self.value(row)
         return value() if callable(value) else value
+
+
+class DayFilter(Filter):
+    field_class = DayField
+
+
+class PeriodFilter(Filter):
+    field_class = PeriodField
 
 
 class Cell(NamedTuple):

@@ -12,6 +12,7 @@ from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from django.views.decorators.http import require_http_methods
 
 from cases import access
 from cases.access import Actor, Roles
@@ -20,6 +21,7 @@ from cases.models import Company, Membership, User
 View = Callable[..., HttpResponseBase]
 M = TypeVar("M", bound=Model)
 SESSION_COMPANY = "company"
+form_view = require_http_methods(["GET", "HEAD", "POST"])
 
 
 class Request(HttpRequest):

@@ -37,6 +37,7 @@ class Preview:
     fields: dict[str, int]
     missing: list[str]
     duration_unit: str
+    time_zone: str | None
     warnings: list[str]
 
     @property
@@ -61,6 +62,7 @@ def preview(file: CallFile, options: Options | None = None) -> Preview:
         fields={name: place + 1 for name, place in layout.places.items()},
         missing=layout.missing,
         duration_unit=layout.duration_unit,
+        time_zone=layout.time_zone,
         warnings=source.warnings,
     )
 

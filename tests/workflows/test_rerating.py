@@ -5,6 +5,7 @@ from django.db import IntegrityError, transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cases import standing
 from cases.models import Adjustment
 from cases.workflows import adjustments, audit_results, data_requests, filings, setup, usage
 from tariffs.errors import Refusal
@@ -69,7 +70,8 @@ def test_what_billing_reports_is_the_baseline_and_its_variance_stays_apart(world
         world.actor("2025-02-05"), account, P("2025-01"), {PVU: Decimal(20)}, Decimal(9800)
     )
     assert world.amounts(account) == {"2025-01": ["-2164.90"]}
-    assert world.ledger(account, "2025-02-05").variance(P("2025-01")) == Decimal("7.92")
+    [january] = standing.charges(world.ledger(account, "2025-02-05"), [P("2025-01")])
+    assert january.variance == Decimal("7.92")
 
 
 def test_a_missing_rate_blocks_posting_until_it_is_loaded(world):

@@ -9,15 +9,14 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.template.defaultfilters import capfirst
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from accessaudit.staff.accounts.forms import FactorsForm, account_form_page
 from accessaudit.staff.accounts.overview import fetch_account
-from accessaudit.staff.casework.tasks import ReasonForm
 from accessaudit.web.fields import DayField, ParagraphField, PercentField
-from accessaudit.web.forms import bind
+from accessaudit.web.forms import ReasonForm, bind
 from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page
+from accessaudit.web.pages import Request, fetch, form_view, page
 from cases import access
 from cases.access import Actor
 from cases.models import Account, Filing
@@ -104,7 +103,7 @@ def filing_list(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def record(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
     pack = account.tariff.revision_on(request.today).pack
@@ -136,7 +135,7 @@ def record(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def set_company_share(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
     pack = account.tariff.revision_on(request.today).pack
@@ -174,7 +173,7 @@ def set_company_share(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def accept_late(request: Request, pk: int) -> HttpResponse:
     filing = fetch(request, Filing, pk, "account__customer", "account__company")
     work = Work(request.actor, filing.account, request.actor.now)
@@ -203,7 +202,7 @@ def accept_late(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def void(request: Request, pk: int) -> HttpResponse:
     filing = fetch(request, Filing, pk, "account__customer")
 

@@ -5,14 +5,13 @@ from typing import Any
 from django import forms
 from django.http import Http404, HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods
 
 from accessaudit.staff.accounts.forms import account_form_page
 from accessaudit.staff.accounts.overview import fetch_account
 from accessaudit.staff.casework.links import case_address
 from accessaudit.web.fields import DayField, ParagraphField
 from accessaudit.web.forms import DeliveryForm, bind
-from accessaudit.web.pages import Request, page
+from accessaudit.web.pages import Request, form_view, page
 from cases import access
 from cases.workflows import noncompliance
 from tariffs.schema import Noncompliance
@@ -34,7 +33,7 @@ class NoticeForm(DeliveryForm):
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def give_notice(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
     rules = account.tariff.revision_on(request.today).pack.rules.noncompliance

@@ -9,14 +9,13 @@ from django import forms
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods
 
 from accessaudit.staff.accounts.forms import FactorsForm, account_form_page
 from accessaudit.staff.accounts.overview import fetch_account
 from accessaudit.staff.casework.links import period_address, read_period
 from accessaudit.web.fields import MoneyField, NumberField, PeriodField
 from accessaudit.web.forms import bind
-from accessaudit.web.pages import Request, page, rows
+from accessaudit.web.pages import Request, form_view, page, rows
 from cases import access
 from cases.ledger import Ledger
 from cases.models import Account, EndOffice
@@ -89,7 +88,7 @@ class BilledForm(FactorsForm):
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def enter_usage(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
     offices, initial = rows(request, EndOffice), _on_file(request, account)
@@ -117,7 +116,7 @@ def enter_usage(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def enter_billed(request: Request, pk: int, period: str) -> HttpResponse:
     account, month = fetch_account(request, pk), read_period(period)
     ledger = Ledger(account, request.actor.now)

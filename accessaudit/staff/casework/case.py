@@ -7,7 +7,7 @@ from django import forms
 from django.db.models import Count, Q, Sum
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from accessaudit.staff.casework.deadlines import with_extensions
 from accessaudit.staff.casework.filters import workers
@@ -16,7 +16,7 @@ from accessaudit.staff.casework.tasks import with_links
 from accessaudit.web.fields import PercentField, PeriodField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, export, table
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access, agenda, stakes
 from cases.ledger import Ledger
 from cases.models import Adjustment, Case, HistoryEntry, Task
@@ -98,7 +98,7 @@ def case_page(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def assign(request: Request, pk: int) -> HttpResponse:
     case = fetch(request, Case, pk, *RELATED)
 

@@ -8,15 +8,15 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_http_methods, require_safe
-from django_filters import ChoiceFilter, Filter, FilterSet
+from django.views.decorators.http import require_safe
+from django_filters import ChoiceFilter, FilterSet
 
 from accessaudit.staff.casework.filters import AccountFilter, governing_tariffs
 from accessaudit.staff.casework.links import deadline_address, read_period
 from accessaudit.web.fields import DayField, ParagraphField
 from accessaudit.web.forms import bind, form_page
-from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.lists import Column, DayFilter, list_page
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access, agenda
 from cases.models import Deadline
 from cases.workflows import casework
@@ -35,10 +35,6 @@ COLUMNS = [
     Column("Extended from", lambda d: d.original_due if d.extended else None, kind="date"),
     Column("Clause", "clause", kind="code"),
 ]
-
-
-class DayFilter(Filter):
-    field_class = DayField
 
 
 class Filters(FilterSet):
@@ -122,7 +118,7 @@ def deadline_list(request: Request) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def extend(request: Request, pk: int) -> HttpResponse:
     deadline = fetch(request, Deadline, pk, "account__customer")
     back = deadline_address(deadline)

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from accessaudit.staff.casework.links import case_address
 from accessaudit.steps.base import Target
 from accessaudit.steps.pages import step_page
-from accessaudit.web.pages import Request, fetch, page
+from accessaudit.web.pages import Request, fetch, form_view, page
 from cases import access
 from cases.ledger import Ledger
 from cases.models import Account, Case
@@ -49,7 +49,7 @@ def start(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def case_step(request: Request, pk: int, name: str) -> HttpResponse:
     case = fetch(request, Case, pk, "account__customer", "account__company")
     target = Target(request.actor, case.account, case.key, case)
@@ -57,7 +57,7 @@ def case_step(request: Request, pk: int, name: str) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def factor_step(request: Request, pk: int, key: str, name: str) -> HttpResponse:
     account = fetch(request, Account, pk, "customer", "company")
     try:

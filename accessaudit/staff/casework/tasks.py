@@ -1,18 +1,16 @@
 """Tasks: the steps that a tariff permits but does not require."""
 
-from django import forms
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 from django_filters import ChoiceFilter, FilterSet
 
 from accessaudit.staff.casework.filters import AccountFilter, OwnerFilter
 from accessaudit.staff.casework.links import Link, place_address, task_links
-from accessaudit.web.fields import ParagraphField
-from accessaudit.web.forms import bind, form_page
+from accessaudit.web.forms import ReasonForm, bind, form_page
 from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Task
 from cases.workflows import casework
@@ -22,10 +20,6 @@ class Filters(FilterSet):
     q = AccountFilter()
     kind = ChoiceFilter(choices=Task.Kind.choices, empty_label="Any")
     owner = OwnerFilter()
-
-
-class ReasonForm(forms.Form):
-    reason = ParagraphField()
 
 
 def with_links(tasks: QuerySet[Task], most: int | None = None) -> list[tuple[Task, list[Link]]]:
@@ -58,7 +52,7 @@ def task_list(request: Request) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def decline(request: Request, pk: int) -> HttpResponse:
     task = fetch(request, Task, pk, "account__customer")
     back = reverse("staff:today") if request.GET.get("from") == "today" else place_address(task)

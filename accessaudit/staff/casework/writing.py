@@ -5,10 +5,10 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from accessaudit.portal.uploads import receive_files
 from accessaudit.web.fields import ParagraphField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.pages import Request, fetch, page
+from accessaudit.web.uploads import receive_files
 from cases import access
 from cases.models import Account, Case, Claim
 from cases.workflows import evidence

@@ -8,14 +8,14 @@ from django.http import FileResponse, Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter, FilterSet
 
 from accessaudit.staff.imports import common, flags
 from accessaudit.staff.imports.forms import BringInForm, CallsForm, TableForm, WithdrawForm
 from accessaudit.web.forms import attempt, bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, list_page, spreadsheet, table
-from accessaudit.web.pages import Request, View, fetch, page, rows
+from accessaudit.web.pages import Request, View, fetch, form_view, page, rows
 from cases import access, history
 from cases.access import Actor
 from cases.imports import batches, gaps, withdrawal
@@ -77,7 +77,7 @@ def imports(request: Request) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "POST"])
+@form_view
 def new(request: Request, kind: str) -> HttpResponse:
     fields, limits = _fields(kind), batches.limits(kind)
 
@@ -147,7 +147,7 @@ match_again = _button(batches.bring_in)
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "POST"])
+@form_view
 def reading(request: Request, pk: int) -> HttpResponse:
     batch = _of_calls(request, pk)
     return common.reading_page(
@@ -187,7 +187,7 @@ def placed(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.STAFF)
-@require_http_methods(["GET", "POST"])
+@form_view
 def held(request: Request, pk: int) -> HttpResponse:
     batch = _of_calls(request, pk)
     form = bind(request, BringInForm, batch=batch)
@@ -211,7 +211,7 @@ def held(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "POST"])
+@form_view
 def withdraw(request: Request, pk: int) -> HttpResponse:
     batch = fetch(request, Import, pk)
 

@@ -5,11 +5,11 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from accessaudit.staff.imports.layout_forms import EmiForm
 from accessaudit.web.forms import attempt, bind, form_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.imports import reading
 from cases.models.imports import SavedMapping
@@ -37,7 +37,7 @@ def overview(request: Request) -> HttpResponse:
 
 
 @page(access.ADMINISTRATORS)
-@require_http_methods(["GET", "POST"])
+@form_view
 def area_codes(request: Request) -> HttpResponse:
     back = reverse("staff:import_settings")
 
@@ -58,7 +58,7 @@ def area_codes(request: Request) -> HttpResponse:
 
 
 @page(access.ADMINISTRATORS)
-@require_http_methods(["GET", "POST"])
+@form_view
 def emi(request: Request) -> HttpResponse:
     back = reverse("staff:import_settings")
     shipped = "shipped" in request.GET

@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 from django_filters import CharFilter, FilterSet
 
 from accessaudit.staff.imports import common
@@ -17,7 +17,7 @@ from accessaudit.staff.imports.forms import StudyForm
 from accessaudit.templatetags import ui
 from accessaudit.web.forms import attempt, bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, export, list_page, table
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.imports import gaps, studies
 from cases.imports.reading import CALL_LIMITS
@@ -79,7 +79,7 @@ def study_list(request: Request) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "POST"])
+@form_view
 def new(request: Request) -> HttpResponse:
     case = next((fetch(request, Case, pk) for pk in common.numbers(request, "case")), None)
     accounts = (fetch(request, Account, pk) for pk in common.numbers(request, "account"))
@@ -158,7 +158,7 @@ def run_again(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "POST"])
+@form_view
 def reading(request: Request, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk)
     return common.reading_page(

@@ -11,21 +11,19 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 from django_filters import ChoiceFilter
 
-from accessaudit.staff.money.common import (
+from accessaudit.staff.common import (
     ACCOUNT_COLUMNS,
     AccountRows,
-    PeriodFilter,
     address,
     one_of_mine,
     timeline_of,
 )
-from accessaudit.staff.money.forms import ReasonForm
-from accessaudit.web.forms import DeliveryForm, bind, form_page
-from accessaudit.web.lists import Column, list_page, table
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.forms import DeliveryForm, ReasonForm, bind, form_page
+from accessaudit.web.lists import Column, PeriodFilter, list_page, table
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.access import Actor
 from cases.models import Adjustment, Case
@@ -132,7 +130,7 @@ def adjustment_page(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.APPROVERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def approve(request: Request) -> HttpResponse:
     back = reverse("staff:adjustments")
     ids = [pk for pk in request.GET.getlist("adjustment") if pk.isdecimal() and len(pk) < 19]
@@ -169,7 +167,7 @@ def approve(request: Request) -> HttpResponse:
 
 
 @page(access.APPROVERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def decline(request: Request, pk: int) -> HttpResponse:
     adjustment = fetch(request, Adjustment, pk)
 

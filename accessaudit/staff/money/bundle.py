@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_GET
 
-from accessaudit.staff.money.common import address
+from accessaudit.staff.common import address
 from accessaudit.web.pages import Request, fetch, page
 from cases import access
 from cases.bundle import make_bundle

@@ -3,23 +3,22 @@
 from itertools import chain
 
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter
 
-from accessaudit.portal.uploads import receive_files
 from accessaudit.staff.casework.filters import OwnerFilter, workers
+from accessaudit.staff.casework.writing import MessageForm
+from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address, timeline_of
 from accessaudit.staff.money import forms
 from accessaudit.staff.money.adjustments import RELATED
-from accessaudit.staff.money.common import ACCOUNT_COLUMNS, AccountRows, address, timeline_of
-from accessaudit.web.forms import bind, form_page, show_refusal
+from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, list_page, table
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access, variance
 from cases.models import Account, Claim
-from cases.workflows import casework, claims, evidence
-from tariffs.errors import Refusal
+from cases.workflows import casework, claims
 from tariffs.terms import dollars
 
 NUMBER = Column("Claim", "number", "pk", "code", address)
@@ -76,11 +75,29 @@ def claim_list(request: Request) -> HttpResponse:
 @page(access.STAFF)
 @require_safe
 def claim_page(request: Request, pk: int) -> HttpResponse:
-    return _show(request, _claim(request, pk), forms.MessageForm())
+    claim = _claim(request, pk)
+    comparison = variance.for_claim(claim, request.actor.now)
+    parts = (claim.messages, claim.uploads, claim.notices, claim.adjustments)
+    context = {
+        "title": f"Claim {claim}",
+        "claim": claim,
+        "rule": claims.claim_rule(claim.invoice),
+        "comparison": comparison,
+        # The arithmetic is drawn as an adjustment's would be, without an amount to post.
+        "lines": comparison and {"number": claim, "trace": comparison.trace(), "amount": None},
+        "table": table(claim.adjustments.all(), RELATED),
+        "timeline": timeline_of(request, claim.account, chain([claim], *(p.all() for p in parts))),
+        "message_form": MessageForm(),
+        "owner_form": forms.OwnerForm(
+            staff=workers(request.company), initial={"owner": claim.owner}
+        ),
+        "today": request.today,
+    }
+    return render(request, "staff/money/claim.html", context)
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def record(request: Request) -> HttpResponse:
     def raise_claim(form: forms.ClaimForm) -> str:
         return address(claims.raise_claim(request.actor, **form.given("ban")))
@@ -99,7 +116,7 @@ def record(request: Request) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def resolve(request: Request, pk: int) -> HttpResponse:
     claim = _claim(request, pk)
 
@@ -122,7 +139,7 @@ def resolve(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def withdraw(request: Request, pk: int) -> HttpResponse:
     claim = _claim(request, pk)
     return form_page(
@@ -158,50 +175,6 @@ def assign(request: Request, pk: int) -> HttpResponse:
     )
 
 
-@page(access.WORKERS)
-@require_POST
-def write(request: Request, pk: int) -> HttpResponse:
-    """Only the button that says so writes to the customer; anything else is a note."""
-    claim, form = _claim(request, pk), bind(request, forms.MessageForm)
-    if form.is_valid():
-        internal = request.POST.get("to") != "customer"
-        try:
-            evidence.write_message(request.actor, claim, **form.cleaned_data, internal=internal)
-        except Refusal as refusal:
-            show_refusal(form, refusal)
-        else:
-            return redirect(f"{address(claim)}#timeline")
-    return _show(request, claim, form)
-
-
-@page(access.WORKERS)
-@require_POST
-def upload(request: Request, pk: int) -> HttpResponse:
-    claim = _claim(request, pk)
-    return receive_files(request, claim, address(claim))
-
-
 def _claim(request: Request, pk: int) -> Claim:
     related = ("account__customer", "account__company", "account__tariff", "invoice", "owner")
     return fetch(request, Claim, pk, *related)
-
-
-def _show(request: Request, claim: Claim, message_form: forms.MessageForm) -> HttpResponse:
-    comparison = variance.for_claim(claim, request.actor.now)
-    parts = (claim.messages, claim.uploads, claim.notices, claim.adjustments)
-    context = {
-        "title": f"Claim {claim}",
-        "claim": claim,
-        "rule": claims.claim_rule(claim.invoice),
-        "comparison": comparison,
-        # The arithmetic is drawn as an adjustment's would be, without an amount to post.
-        "lines": comparison and {"number": claim, "trace": comparison.trace(), "amount": None},
-        "table": table(claim.adjustments.all(), RELATED),
-        "timeline": timeline_of(request, claim.account, chain([claim], *(p.all() for p in parts))),
-        "message_form": message_form,
-        "owner_form": forms.OwnerForm(
-            staff=workers(request.company), initial={"owner": claim.owner}
-        ),
-        "today": request.today,
-    }
-    return render(request, "staff/money/claim.html", context)

@@ -8,7 +8,6 @@ from django.db.models import QuerySet
 from accessaudit.web.fields import YEARS, DayField, MoneyField, ParagraphField, PeriodField
 from accessaudit.web.forms import DeliveryForm
 from cases.models import Account, Claim, Invoice
-from cases.workflows.evidence import MAX_MESSAGE
 from cases.workflows.outages import BILLED_AS
 from tariffs.calendar import spell
 
@@ -41,10 +40,6 @@ class OnAccountForm(MoneyForm):
         if account := alike.filter(ban=ban).first() or alike.first():
             return account
         raise forms.ValidationError(f"No account has the BAN {ban}.")
-
-
-class ReasonForm(forms.Form):
-    reason = ParagraphField()
 
 
 class InvoiceForm(MoneyForm):
@@ -137,12 +132,6 @@ class OwnerForm(forms.Form):
     def __init__(self, *args: Any, staff: QuerySet, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["owner"].queryset = staff  # type: ignore[attr-defined]
-
-
-class MessageForm(forms.Form):
-    text = forms.CharField(
-        label="Message or note", widget=forms.Textarea({"rows": 3}), max_length=MAX_MESSAGE
-    )
 
 
 class HandoffForm(forms.Form):

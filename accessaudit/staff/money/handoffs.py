@@ -6,15 +6,15 @@ from django.contrib import messages
 from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 from django_filters import ChoiceFilter
 
+from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address
 from accessaudit.staff.money import adjustments
-from accessaudit.staff.money.common import ACCOUNT_COLUMNS, AccountRows, address
 from accessaudit.staff.money.forms import HandoffForm
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Account, Adjustment, Job
 from cases.models.handoffs import Handoff, HandoffFactor
@@ -78,7 +78,7 @@ def handoff_list(request: Request) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def make(request: Request) -> HttpResponse:
     days = rows(request, Account).order_by("bill_day").values_list("bill_day", flat=True)
     back = reverse("staff:handoffs")

@@ -5,23 +5,22 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter
 
 from accessaudit.staff.casework.deadlines import with_extensions
-from accessaudit.staff.money import forms
-from accessaudit.staff.money.adjustments import standing
-from accessaudit.staff.money.claims import SHORT_COLUMNS as CLAIM_COLUMNS
-from accessaudit.staff.money.common import (
+from accessaudit.staff.common import (
     ACCOUNT_COLUMNS,
     AccountRows,
-    DayFilter,
     address,
     timeline_of,
 )
-from accessaudit.web.forms import bind, form_page
-from accessaudit.web.lists import Column, list_page, table
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.staff.money import forms
+from accessaudit.staff.money.adjustments import standing
+from accessaudit.staff.money.claims import SHORT_COLUMNS as CLAIM_COLUMNS
+from accessaudit.web.forms import ReasonForm, bind, form_page
+from accessaudit.web.lists import Column, DayFilter, list_page, table
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access, receivables
 from cases.models import Account, Adjustment, Claim, Invoice, Payment
 from cases.workflows import invoices, late_charges, outages
@@ -113,7 +112,7 @@ def invoice_page(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def choose_account(request: Request, route: str, title: str, back: str) -> HttpResponse:
     """The way to a form that needs an account, for someone who has not come from one."""
     return form_page(
@@ -128,7 +127,7 @@ def choose_account(request: Request, route: str, title: str, back: str) -> HttpR
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def record_invoice(request: Request, pk: int) -> HttpResponse:
     account = fetch(request, Account, pk, "customer", "tariff")
     rules = account.tariff.revision_on(request.today).pack.rules
@@ -147,7 +146,7 @@ def record_invoice(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def record_payment(request: Request, pk: int) -> HttpResponse:
     invoice = fetch(request, Invoice, pk, "account__customer")
     owed = late_charges.balance(invoice)
@@ -170,20 +169,20 @@ def record_payment(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def void(request: Request, pk: int, model: type[Invoice] | type[Payment]) -> HttpResponse:
     entry = fetch(request, model, pk)
     assert isinstance(entry, Invoice | Payment)
     back = address(entry if isinstance(entry, Invoice) else entry.invoice)
     what = f"invoice {entry}" if isinstance(entry, Invoice) else f"the payment of {entry}"
 
-    def strike_out(form: forms.ReasonForm) -> str:
+    def strike_out(form: ReasonForm) -> str:
         invoices.void(request.actor, entry, form.cleaned_data["reason"])
         return back
 
     return form_page(
         request,
-        bind(request, forms.ReasonForm),
+        bind(request, ReasonForm),
         strike_out,
         title=f"Void {what}",
         lead="For an entry made by mistake. It stays on the record, and late charges are worked "
@@ -210,7 +209,7 @@ def assess(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def credit_outage(request: Request, pk: int) -> HttpResponse:
     account = fetch(request, Account, pk, "customer", "tariff")
     return form_page(

@@ -1,7 +1,8 @@
 from django.urls import path
 
+from accessaudit.staff.casework import writing
 from accessaudit.staff.money import adjustments, bundle, claims, handoffs, invoices, reports
-from cases.models import Invoice, Payment
+from cases.models import Claim, Invoice, Payment
 
 urlpatterns = [
     path("adjustments/", adjustments.adjustment_list, name="adjustments"),
@@ -36,8 +37,8 @@ urlpatterns = [
     path("claims/<int:pk>/resolve/", claims.resolve, name="claim_resolve"),
     path("claims/<int:pk>/withdraw/", claims.withdraw, name="claim_withdraw"),
     path("claims/<int:pk>/assign/", claims.assign, name="claim_assign"),
-    path("claims/<int:pk>/write/", claims.write, name="claim_write"),
-    path("claims/<int:pk>/upload/", claims.upload, name="claim_upload"),
+    path("claims/<int:pk>/write/", writing.write, {"model": Claim}, name="claim_write"),
+    path("claims/<int:pk>/upload/", writing.upload, {"model": Claim}, name="claim_upload"),
     path("handoffs/", handoffs.handoff_list, name="handoffs"),
     path("handoffs/new/", handoffs.make, name="handoff_new"),
     path("handoffs/<int:pk>/", handoffs.handoff_page, name="handoff"),

@@ -6,9 +6,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
-from accessaudit.web.pages import Request, page, public
+from accessaudit.web.pages import Request, form_view, page, public
 from cases import access
 from cases.outbox.queue import link
 from cases.reminders import feed
@@ -29,7 +29,7 @@ class ChoicesForm(forms.Form):
 
 
 @page(access.STAFF)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def settings(request: Request) -> HttpResponse:
     if request.method == "POST" and (form := ChoicesForm(request.POST)).is_valid():
         feed.choose(request.actor, request.company, **form.cleaned_data)

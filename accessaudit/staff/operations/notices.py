@@ -9,14 +9,14 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter
 
-from accessaudit.staff.money.common import ACCOUNT_COLUMNS, AccountRows, address
+from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address
 from accessaudit.web.fields import DayField
 from accessaudit.web.forms import DeliveryForm, attempt, bind, form_page
 from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Notice
 from cases.notices import delivery
@@ -70,7 +70,7 @@ def notices(request: Request) -> HttpResponse:
 
 
 @page(access.STAFF)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def notice(request: Request, pk: int) -> HttpResponse:
     """A draft is issued from here; an issued notice takes its tracking number and receipt."""
     found = fetch(request, Notice, pk, "account__customer", "account__company", "case", "claim")
@@ -103,7 +103,7 @@ def notice(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def cancel(request: Request, pk: int) -> HttpResponse:
     found = fetch(request, Notice, pk)
 

@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 from django_filters import CharFilter, ChoiceFilter, FilterSet
 
-from accessaudit.staff.money.common import address
+from accessaudit.staff.common import address
 from accessaudit.web.forms import attempt
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, fetch, page, rows

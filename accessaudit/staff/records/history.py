@@ -13,8 +13,7 @@ from django.urls import reverse
 from django.utils.text import Truncator
 from django.views.decorators.http import require_safe
 
-from accessaudit.web.fields import DayField
-from accessaudit.web.lists import EXPORTS, Column, list_page
+from accessaudit.web.lists import EXPORTS, Column, DayFilter, list_page
 from accessaudit.web.pages import Request, fetch, page, rows
 from cases import access
 from cases.models import Account, Case, HistoryEntry
@@ -27,10 +26,6 @@ KINDS = {
     "people": ("People and sign-in", Q(account=None, action__regex=PEOPLE)),
     "automatic": ("Done automatically", Q(user=None)),
 }
-
-
-class DayFilter(filters.Filter):
-    field_class = DayField
 
 
 class IdFilter(filters.Filter):

@@ -7,18 +7,17 @@ from django import forms
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from accessaudit.staff.setup.checklist import checklist
 from accessaudit.staff.setup.forms import CompanyForm, ProceduresForm
 from accessaudit.web.forms import bind, form_page
-from accessaudit.web.pages import SESSION_COMPANY, Request, fetch, page
+from accessaudit.web.pages import SESSION_COMPANY, Request, fetch, form_view, page
 from cases import access
 from cases.models import Company
 from cases.notices import pdf
 from cases.workflows import setup
 
-form_view = require_http_methods(["GET", "HEAD", "POST"])
 SAMPLE_LETTER = {
     "customer": {"name": "Sample Long Distance", "address": "1 Sample Street\nAnytown, ST 00000"},
     "account": {"ban": "SAMPLE-1"},

@@ -11,7 +11,7 @@ from accessaudit.staff.setup.company import form_view, record_page
 from accessaudit.staff.setup.forms import ContactForm, CustomerForm
 from accessaudit.web.forms import attempt, bind
 from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Account, Contact, Customer, Membership
 from cases.workflows import contacts

@@ -8,12 +8,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.text import slugify
 
-from accessaudit.staff.setup.company import form_view
 from accessaudit.staff.tariffs.pages import address
 from accessaudit.staff.tariffs.review import HeldFileField, Proposal, review_page
 from accessaudit.web.fields import DayField
 from accessaudit.web.forms import attempt, bind, form_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Tariff
 from cases.workflows import tariffs

@@ -9,7 +9,6 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from accessaudit.staff.setup.company import form_view
 from accessaudit.staff.tariffs import tables
 from accessaudit.staff.tariffs.packs import BasedOnForm
 from accessaudit.staff.tariffs.pages import address, frame
@@ -17,7 +16,7 @@ from accessaudit.staff.tariffs.review import Proposal, review_page
 from accessaudit.web.fields import DayField
 from accessaudit.web.forms import bind
 from accessaudit.web.lists import EXPORTS, Column, spreadsheet, table
-from accessaudit.web.pages import Request, fetch, page
+from accessaudit.web.pages import Request, fetch, form_view, page
 from cases import access
 from cases.models import Tariff
 from cases.workflows import tariffs

@@ -11,14 +11,13 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from accessaudit.staff.setup.company import form_view
 from accessaudit.staff.tariffs import tables
 from accessaudit.staff.tariffs.packs import BasedOnForm
 from accessaudit.staff.tariffs.pages import address
 from accessaudit.staff.tariffs.rates import ROLE_CHOICES, condition_choices
 from accessaudit.web.fields import DayField, NumberField, ParagraphField, PercentField
 from accessaudit.web.forms import attempt, bind, form_page
-from accessaudit.web.pages import Request, fetch, page
+from accessaudit.web.pages import Request, fetch, form_view, page
 from cases import access
 from cases.models import Tariff
 from cases.workflows import readings

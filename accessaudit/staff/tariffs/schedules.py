@@ -8,14 +8,13 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from accessaudit.staff.setup.company import form_view
 from accessaudit.staff.tariffs.packs import BasedOnForm, NamedForm
 from accessaudit.staff.tariffs.pages import address
 from accessaudit.staff.tariffs.review import HeldFileField, Proposal, review_page
 from accessaudit.web.fields import DayField, NumberField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import EXPORTS, spreadsheet
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Tariff
 from cases.workflows import tariffs

@@ -116,7 +116,7 @@ def test_billings_own_usage_amount_outranks_the_invoice_total(world, claim):
     usage.record_billed(world.actor("2025-02-11"), claim.account, P("2025-01"), {}, Decimal(900))
     found = variance.for_claim(Claim.objects.get(), world.moment("2025-02-13"))
     assert found.invoiced == 900
-    assert found.variance == world.ledger(claim.account, "2025-02-13").variance(P("2025-01"))
+    assert found.variance == 900 - found.billed.total
 
 
 def test_other_claims_have_no_comparison_and_add_no_queries(world, claim, sign_in, count_queries):

@@ -1,13 +1,12 @@
-"""The links, columns and filters that the money pages share."""
+"""The links, columns and filters that staff pages share."""
 
 from collections.abc import Iterable
 
 from django import forms
 from django.db.models import Model, Q, QuerySet
 from django.urls import reverse
-from django_filters import CharFilter, Filter, FilterSet, ModelChoiceFilter
+from django_filters import CharFilter, FilterSet, ModelChoiceFilter
 
-from accessaudit.web.fields import DayField, PeriodField
 from accessaudit.web.lists import Column
 from accessaudit.web.pages import Request, rows
 from cases import search
@@ -37,14 +36,6 @@ def one_of_mine(model: type[Model]) -> ModelChoiceFilter:
     return ModelChoiceFilter(
         queryset=lambda request: rows(request, model), widget=forms.HiddenInput
     )
-
-
-class DayFilter(Filter):
-    field_class = DayField
-
-
-class PeriodFilter(Filter):
-    field_class = PeriodField
 
 
 class AccountRows(FilterSet):
