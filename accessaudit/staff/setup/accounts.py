@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from accessaudit.staff.setup.account_forms import AccountForm, FacilityForm, account_defaults
-from accessaudit.staff.setup.company import form_view, record_page
+from accessaudit.staff.setup.company import record_page
 from accessaudit.web.forms import bind
 from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access

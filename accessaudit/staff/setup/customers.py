@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from accessaudit.staff.setup.company import form_view, record_page
+from accessaudit.staff.setup.company import record_page
 from accessaudit.staff.setup.forms import ContactForm, CustomerForm
 from accessaudit.web.forms import attempt, bind
 from accessaudit.web.lists import Column, list_page

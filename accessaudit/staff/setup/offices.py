@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from accessaudit.staff.setup.company import form_view, record_page
+from accessaudit.staff.setup.company import record_page
 from accessaudit.staff.setup.forms import EndOfficeForm
 from accessaudit.web.forms import bind
 from accessaudit.web.lists import Column, list_page
