@@ -21,7 +21,7 @@ def web(host: str, port: int) -> list[str]:
     ]
 
 
-def worker(queue: str, concurrency: int = 1) -> list[str]:
+def worker(queue: str, concurrency: int | str = 1) -> list[str]:
     return [
         *(*CELERY, "worker", "--queues", queue, "--hostname", f"{queue}@%h"),
         *("--concurrency", str(concurrency), "--loglevel", "warning"),
@@ -31,6 +31,18 @@ def worker(queue: str, concurrency: int = 1) -> list[str]:
 
 def beat() -> list[str]:
     return [*CELERY, "beat", "--loglevel", "warning"]
+
+
+def parts(host: str, port: int) -> dict[str, dict[str, list[str]]]:
+    """The processes of each part that can be deployed by itself."""
+    # SQLite takes one writer at a time, so a second job worker would only wait.
+    job_workers = os.environ.get("ACCESSAUDIT_WORKERS") or 1 + bool(os.environ.get("DATABASE_URL"))
+    return {
+        "web": {"web server": web(host, port)},
+        # Two on the clock, so that a slow mail server never delays the sweep.
+        "worker": {"clock worker": worker("clock", 2), "job worker": worker("jobs", job_workers)},
+        "beat": {"scheduler": beat()},
+    }
 
 
 class Supervisor:

@@ -9,6 +9,7 @@ from http.client import HTTPConnection, HTTPException
 
 import django
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connections
 
@@ -20,8 +21,9 @@ LOOPBACK = "127.0.0.1"
 def main(argv: list[str]) -> int:
     parser = make_parser("serve", "Serve your own data, with the workers and the scheduler.")
     parser.add_argument("--host", default=LOOPBACK, help="address to listen on (%(default)s)")
+    parser.add_argument("--only", choices=("web", "worker", "beat"), help="run just this part")
     options = parser.parse_args(argv)
-    return serve(options.host, options.port, _welcome)
+    return serve(options.host, options.port, _welcome, options.only)
 
 
 def make_parser(command: str, description: str) -> argparse.ArgumentParser:
@@ -30,32 +32,28 @@ def make_parser(command: str, description: str) -> argparse.ArgumentParser:
     return parser
 
 
-def serve(host: str, port: int, prepare: Callable[[], list[str]]) -> int:
+def serve(host: str, port: int, prepare: Callable[[], list[str]], only: str | None = None) -> int:
     """`prepare` runs on the migrated database, and returns the lines to greet the user with."""
-    _check_port(host, port)
     os.environ.setdefault("ACCESSAUDIT_URL", f"http://{LOOPBACK}:{port}")
-    try:
-        django.setup()
-        call_command("migrate", verbosity=0)
-        greeting = prepare()
-    except DatabaseError as error:
-        raise SystemExit(f"The database cannot be used: {error}") from None
-    except KeyboardInterrupt:
-        return 130
-    connections.close_all()
-    commands = {
-        "web server": processes.web(host, port),
-        "clock worker": processes.worker("clock", 2),
-        "job worker": processes.worker("jobs", 2 if os.environ.get("DATABASE_URL") else 1),
-        "scheduler": processes.beat(),
-    }
+    parts = processes.parts(host, port)
+    commands = parts[only] if only else parts["web"] | parts["worker"] | parts["beat"]
+    greeting = None
+    if only in (None, "web"):  # one part migrates, so that the others never race it
+        _check_port(host, port)
+        try:
+            django.setup()
+            call_command("migrate", verbosity=0)
+            greeting = prepare()
+        except (DatabaseError, ImproperlyConfigured) as error:
+            raise SystemExit(f"AccessAudit cannot start. {error}") from None
+        except KeyboardInterrupt:
+            return 130
+        connections.close_all()
     with processes.Supervisor(commands) as supervisor:
-        while supervisor.check() and not _is_ready(host, port):
-            pass
-        if not supervisor.stopping:
-            _greet(greeting)
         while supervisor.check():
-            pass
+            if greeting is not None and is_ready(host, port):
+                _greet(greeting)
+                greeting = None
     print("Stopped.", flush=True)
     return 0
 
@@ -90,7 +88,7 @@ def _check_port(host: str, port: int) -> None:
         raise SystemExit(1) from None
 
 
-def _is_ready(host: str, port: int) -> bool:
+def is_ready(host: str, port: int) -> bool:
     connection = HTTPConnection({"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host), port, timeout=2)
     try:
         connection.request("GET", "/healthz", headers={"Host": LOOPBACK})
