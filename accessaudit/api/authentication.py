@@ -26,7 +26,11 @@ class Requests(UserRateThrottle):
 
 
 class Failures(SimpleRateThrottle):
-    """Wrong tokens from one address. Past the limit no token from there is even looked up."""
+    """Wrong tokens from one address.
+
+    Live ones from there still pass: a token is too long to guess, and one forgotten script must not
+    shut out the rest of its office.
+    """
 
     def get_rate(self) -> str:
         return f"{settings.API_FAILURES_A_MINUTE}/minute"
@@ -34,26 +38,19 @@ class Failures(SimpleRateThrottle):
     def get_cache_key(self, request: Request, view: Any) -> str:
         return "throttle_failures_" + re.sub(r"[^0-9a-fA-F.:]", "", self.get_ident(request))[:50]
 
-    def throttle_success(self) -> bool:
-        return True  # asking is not failing
-
-    def count(self) -> None:
-        super().throttle_success()
-
 
 class TokenAuthentication(auth.TokenAuthentication):
     def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
         if not (header := get_authorization_header(request)):
             return None
-        failures = Failures()
-        if not failures.allow_request(request, None):  # type: ignore[arg-type]
-            raise exceptions.Throttled(failures.wait())
         try:
             if not (given := HEADER.fullmatch(header)):
                 raise exceptions.AuthenticationFailed("Write the header as `Bearer TOKEN`.")
             user, token = self.authenticate_credentials(given[1])
         except exceptions.AuthenticationFailed:
-            failures.count()
+            failures = Failures()
+            if not failures.allow_request(request, None):  # type: ignore[arg-type]
+                raise exceptions.Throttled(failures.wait()) from None
             raise
         if two_factor.is_required(user) and not two_factor.is_on(user):
             raise exceptions.PermissionDenied(

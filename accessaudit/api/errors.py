@@ -111,6 +111,9 @@ class ErrorsAsJson(MiddlewareMixin):
             # A client would follow the redirect with a GET, and take its 200 for success.
             return error(404, "Every address ends with a slash.")
         if response.status_code in STATUSES and response["Content-Type"] != "application/json":
+            nulls = [name for name, given in request.GET.lists() if "\0" in "".join(given)]
+            if nulls and response.status_code == 400:
+                return _invalid([(name, "This has a null character.") for name in nulls])
             return error(response.status_code)
         return response
 

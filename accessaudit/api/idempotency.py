@@ -17,6 +17,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accessaudit.api.errors import KeyReused
+from cases.models import User
 from cases.models.api import IdempotencyKey
 
 HEADER = "Idempotency-Key"
@@ -24,7 +25,7 @@ PATTERN = "^[!-~]{1,255}$"
 LIFETIME = timedelta(hours=24)
 
 
-def once(request: Request, act: Callable[[], Response]) -> Response:
+def once(user: User, request: Request, act: Callable[[], Response]) -> Response:
     """A failure rolls the key back with everything else, so it can be used to try again."""
     if (key := request.headers.get(HEADER)) is None:
         return act()
@@ -35,7 +36,7 @@ def once(request: Request, act: Callable[[], Response]) -> Response:
     with transaction.atomic():
         # A twin that arrives meanwhile waits here, on the unique index, for this one to end.
         kept, is_new = IdempotencyKey.objects.get_or_create(
-            user=request.user, key=key, defaults={"fingerprint": fingerprint, "created_at": now}
+            user=user, key=key, defaults={"fingerprint": fingerprint, "created_at": now}
         )
         if is_new:
             response = act()

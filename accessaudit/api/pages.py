@@ -13,6 +13,7 @@ from accessaudit.api.schema import document
 from accessaudit.web.forms import attempt, bind
 from accessaudit.web.pages import Request, page, public
 from cases import access
+from cases.models.api import ApiToken
 from cases.workflows import tokens
 
 LIVES = [(30, "In 30 days"), (90, "In 90 days"), (365, "In a year"), (0, "Never")]
@@ -51,7 +52,7 @@ def token_list(request: Request) -> HttpResponse:
         "title": "API tokens",
         "form": form,
         "secret": secret,
-        "tokens": request.user.api_tokens.all(),
+        "tokens": ApiToken.objects.filter(user=request.user),
         "now": request.actor.now,
     }
     return render(request, "api/tokens.html", context)
@@ -60,6 +61,6 @@ def token_list(request: Request) -> HttpResponse:
 @page(access.EVERYONE)
 @require_POST
 def revoke_token(request: Request, key: str) -> HttpResponse:
-    token = get_object_or_404(request.user.api_tokens, token_key=key)
+    token = get_object_or_404(ApiToken, user=request.user, token_key=key)
     attempt(request, lambda: tokens.revoke(request.actor, token), f"{token} is revoked.")
     return redirect("api:tokens")

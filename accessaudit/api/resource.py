@@ -171,7 +171,7 @@ class Resource(viewsets.GenericViewSet):
             data = self.request.data
             return HttpResponse(pdf.preview(lambda: act(data)), "application/pdf")
         data = self.request.data  # a large file is received before any lock is taken
-        return idempotency.once(self.request, lambda: self.answer(act(data)))
+        return idempotency.once(self.user, self.request, lambda: self.answer(act(data)))
 
     def read(self, kind: type[Body], data: Any) -> dict[str, Any]:
         partly = self.action == "partial_update"

@@ -35,7 +35,7 @@ class Schema(openapi.AutoSchema):
     def get_summary(self) -> str:
         return self._text().partition("\n")[0].removesuffix(".")
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         roles = ", ".join(role for role in Role.values if role in self.view.operation.roles)
         more = self._text().partition("\n")[2]
         return f"{more}\n\nRoles: {roles}.".strip()
@@ -47,19 +47,18 @@ class Schema(openapi.AutoSchema):
         from accessaudit.api.listing import Paging
         from accessaudit.api.resource import Previewing
 
-        terms, place = self.view.operation, OpenApiParameter.PATH
-        found: list[Any] = [OpenApiParameter("id", fields.ID_SCHEMA, place)] * self.view.detail
+        terms = self.view.operation
+        found: list[Any] = [OpenApiParameter("id", fields.ID_SCHEMA, "path")] * self.view.detail
         if self.method != "GET":
             return [*found, KEY, *[Previewing] * terms.previews]
         for name, field in terms.fields.items():
-            in_path = f"{{{name}}}" in self.path
             shape = self._map_serializer_field(field, "response")
-            where = place if in_path else OpenApiParameter.QUERY
+            where: Any = "path" if f"{{{name}}}" in self.path else "query"
             words = shape.pop("description", "")
             found.append(OpenApiParameter(name, shape, where, field.required, words))
         return [*found, *[Paging] * terms.many]
 
-    def get_response_serializers(self) -> dict[Any, Any]:
+    def get_response_serializers(self) -> Any:
         terms = self.view.operation
         found: dict[Any, Any] = {terms.status: terms.gives(many=terms.many)}
         if terms.file:

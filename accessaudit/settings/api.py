@@ -10,7 +10,7 @@ MIDDLEWARE.insert(
 )
 
 API_REQUESTS_A_MINUTE = int(env.str("ACCESSAUDIT_API_RATE", "") or 600)  # by each person
-API_FAILURES_A_MINUTE = 30  # wrong tokens, from each address
+API_FAILURES_A_MINUTE = max(1, API_REQUESTS_A_MINUTE // 20)  # wrong tokens, from each address
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["accessaudit.api.authentication.TokenAuthentication"],

@@ -29,6 +29,9 @@ class Api(Client):
     def patch(self, path, data=None, **options):
         return super().patch(path, data, "application/json", **options)
 
+    def delete(self, path, data=None, **options):
+        return super().delete(path, data or "", **options)
+
     def read(self, path, **query):
         answer = self.get(path, query)
         assert answer.status_code == 200, answer.content

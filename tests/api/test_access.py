@@ -13,6 +13,7 @@ from jsonschema import Draft4Validator, FormatChecker
 from accessaudit.api.schema import document
 from cases.models import Company, Determination
 from cases.models.imports import Contradiction
+from cases.notices import pdf
 from tests import furnished
 from tests.api.helpers import ROOT, Api
 from tests.api.operations import CALLS, ROW
@@ -46,6 +47,8 @@ def add_rows(site):
     factor = {"factor_kind": "pvu", "direction": "originating", "account": account}
     span = {"first_period": P("2025-12"), "last_period": P("2025-12"), **factor}
     now = site.worker.now
+    for notice in account.notices.filter(state="issued"):
+        pdf.freeze(notice)  # or each visitor's bundle would make them all again
     site.rows |= {
         "company": site.company,
         "analyst": site.users["analyst"],

@@ -72,6 +72,7 @@ def test_another_companys_row_cannot_be_named_in_a_body(world, analyst):
         "staus=open",
         "status=shut",
         "status=",
+        "ban=%00",
         "status=open&status=met",
         "account=" + "9" * 30,
         "due_from=0001-01-01",
@@ -88,7 +89,6 @@ def test_a_bad_parameter_is_refused_by_name(analyst, query):
 def test_errors_from_outside_a_view_have_the_same_shape(analyst):
     assert failure(analyst.get("nowhere/"), 404)["code"] == "not_found"
     failure(analyst.get(f"accounts/{'9' * 30}/"), 404)
-    failure(analyst.get("accounts/?ban=%00"), 400)
     failure(analyst.post("customers/", "name=A", content_type="text/plain"), 415)
     assert "slash" in failure(analyst.post("customers", {"name": "A"}), 404)["message"]
 

@@ -88,9 +88,9 @@ def test_each_person_is_limited(analyst, manager, settings):
     assert manager.get("me/").status_code == 200
 
 
-def test_guessing_closes_the_address_whatever_it_claims_to_be(analyst, settings):
+def test_wrong_tokens_are_limited_by_address_and_shut_out_no_live_one(analyst, settings):
     settings.API_FAILURES_A_MINUTE = 3
     guesses = [me("Bearer aa_1", HTTP_X_FORWARDED_FOR=f"192.0.2.{n}") for n in range(4)]
     assert [guess.status_code for guess in guesses] == [401, 401, 401, 429]
-    assert failure(analyst.get("me/"), 429)["code"] == "rate_limited"
-    assert analyst.get("me/", REMOTE_ADDR="192.0.2.9").status_code == 200
+    failure(me("Bearer aa_1", REMOTE_ADDR="192.0.2.9"), 401)
+    assert analyst.get("me/").status_code == 200

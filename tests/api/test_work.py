@@ -8,6 +8,7 @@ from accessaudit.steps.forms import FORMS
 from cases import jobs
 from cases.models import Case, Notice
 from cases.workflows import filings
+from tariffs.pack import parse_pack, shipped_pack
 from tests.api.helpers import Api, failure
 from tests.furnished import CALLS
 from tests.route_walk import readable, routes
@@ -63,7 +64,9 @@ def test_the_governing_factor_now_and_as_known_before(world, customer):
 
 
 def test_a_piu_is_percent_interstate_where_the_tariff_states_it_as_intrastate(world, analyst):
-    account = world.account("fusion-ok")
+    rules = shipped_pack("earthlink-fcc").rules_text
+    turned = rules.replace("\n  piu:\n", "\n  piu:\n    stated_as: intrastate\n", 1)
+    account = world.account(parse_pack(turned, b""))
     assert account.tariff.latest.pack.require_factor(PIU).stated_as == "intrastate"
     about = {"factor": "piu.originating"}
     filed = analyst.do("filings/", account=account.pk, value="30", **about)

@@ -112,7 +112,7 @@ class Accounts(FactorSteps, Editable):
     def periods(self, account: Account) -> Any:
         """List an account's periods with their totals, oldest first."""
         ledger = self._ledger(account)
-        shown: Any = self.paginate_queryset(sorted({*ledger.periods(), *ledger.billed}))  # type: ignore[arg-type]
+        shown: Any = self.paginate_queryset(sorted({*ledger.periods(), *ledger.billed}))
         return self.page(standing.charges(ledger, shown))
 
     @get(path=PERIOD, takes=InPeriod, gives=PeriodSerializer)

@@ -65,7 +65,7 @@ class Unpaid(listing.Yes):
     def filter(self, qs: QuerySet, value: bool | None) -> QuerySet:
         if value is None:
             return qs
-        return receivables.unpaid(qs) if value else qs.exclude(pk__in=receivables.unpaid_ids())
+        return qs.filter(receivables.is_unpaid() if value else ~receivables.is_unpaid())
 
 
 class Invoices(Voidable):

@@ -20,9 +20,17 @@ from cases.models.imports import CallGroup, Contradiction, Finding, Import, Stud
 from cases.usage.options import MILLISECONDS
 from tariffs.terms import DIRECTIONS
 
-WORK = ("id", "company", "title", "files", "started_at", "job", "busy", "problem")
+WORK: tuple[str, ...] = ("id", "company", "title", "files", "started_at", "job", "busy", "problem")
 WORK += ("needs_mapping", "headings", "result")
-GAP = ("account", "factor", "first_period", "last_period", "minutes", "filed", "measured")
+GAP: tuple[str, ...] = (
+    "account",
+    "factor",
+    "first_period",
+    "last_period",
+    "minutes",
+    "filed",
+    "measured",
+)
 GAP += ("dollars", "rerating", "missing")
 
 

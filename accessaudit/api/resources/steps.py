@@ -75,7 +75,7 @@ def take(name: str, target: Target, given: dict[str, Any]) -> Case:
         if isinstance(field, forms.ChoiceField):  # the workflow refuses one, with its clause
             field.choices = FORMS[name].base_fields[field_name].choices  # type: ignore[attr-defined]
     if not form.is_valid():
-        raise serializers.ValidationError(dict(form.errors))  # type: ignore[arg-type]
+        raise serializers.ValidationError(dict(form.errors))
     return form.take()
 
 
@@ -84,7 +84,7 @@ def _field(field: Any) -> serializers.Field:
     if type(field) is not typed.PercentField and field.label:
         options["help_text"] = f"{field.label}."
     if isinstance(field, forms.ChoiceField):
-        return serializers.ChoiceField([value for value, _ in field.choices], **options)  # type: ignore[union-attr]
+        return serializers.ChoiceField(list(dict(field.choices)), **options)  # type: ignore[arg-type]
     if isinstance(field, forms.IntegerField):
         limits: dict[str, Any] = {"min_value": field.min_value, "max_value": field.max_value}
         return serializers.IntegerField(**limits, **options)
