@@ -34,12 +34,8 @@ def eventually(condition, what):
     sys.exit(f"Gave up waiting for {what}.")
 
 
-def is_gone(group):
-    try:
-        os.killpg(group, 0)
-    except ProcessLookupError:
-        return True
-    return False
+def is_gone(session):
+    return all(os.getsid(int(pid.name)) != session for pid in Path("/proc").glob("[0-9]*"))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The web server, the workers and the scheduler: their command lines, and keeping them running."""
 
+import ctypes
 import os
 import signal
 import subprocess
@@ -7,7 +8,11 @@ import sys
 import time
 from contextlib import suppress
 
-CELERY = (sys.executable, "-m", "celery", "--quiet", "--app", "accessaudit.celery")
+CELERY = (
+    *(sys.executable, "-W", "ignore:You're running the worker with superuser privileges"),
+    *("-m", "celery", "--quiet", "--app", "accessaudit.celery"),
+)
+PR_SET_PDEATHSIG = 1
 PATIENCE = 8  # seconds that a process gets to stop by itself
 FALSE_START = 20  # a process that dies this soon is misconfigured, and would only die again
 
@@ -45,6 +50,11 @@ def parts(host: str, port: int) -> dict[str, dict[str, list[str]]]:
     }
 
 
+def _end_with_parent() -> None:
+    """So that nothing is left running if the supervisor is killed outright."""
+    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
 class Supervisor:
     """Runs named commands, restarts one that dies, and stops them all on Ctrl-C."""
 
@@ -69,7 +79,8 @@ class Supervisor:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(max(deadline - time.monotonic(), 0))
         for process in processes:  # a job cut short here runs again at the next start
-            process.kill()
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
             process.wait()
 
     def check(self) -> bool:
@@ -84,7 +95,14 @@ class Supervisor:
         return not self.stopping
 
     def _start(self, name: str) -> None:
-        process = subprocess.Popen(self.commands[name], stdin=subprocess.DEVNULL)
+        # In a group of its own it is asked to stop once, by us, and not by the terminal as well.
+        process = subprocess.Popen(
+            self.commands[name],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,  # only banners; logs go to standard error
+            process_group=0,
+            preexec_fn=_end_with_parent if sys.platform == "linux" else None,
+        )
         self.running[name] = (process, time.monotonic())
 
     def _on_signal(self, *_: object) -> None:
