@@ -106,6 +106,8 @@ def _rebuild_schema(manifest: Manifest) -> None:
     graph = executor.loader.graph
     ordered = dict.fromkeys(n for name in manifest.migrations for n in graph.forwards_plan(name))
     executor.migrate(list(ordered), [(graph.nodes[name], False) for name in ordered])
+    if connection.vendor == "postgresql":  # adding a foreign key made it immediate
+        connection.cursor().execute("SET CONSTRAINTS ALL DEFERRED")
 
 
 def _load(zipped: ZipFile, model: type[Model], table: Table) -> None:
