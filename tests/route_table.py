@@ -82,7 +82,8 @@ staff(STAFF, "account_periods account_filings", pk="account")
 staff(STAFF, "period", pk="account", period="2025-03")
 staff(WORKERS, "billed_new", pk="account", period="2025-03")
 staff(WORKERS, "account_write account_upload case_start usage_new filing_new", pk="account")
-staff(WORKERS, "company_share noncompliance_new account_edit facility_new", pk="account")
+staff(WORKERS, "account_edit facility_new", pk="account")
+staff(WORKERS, "company_share noncompliance_new", pk="interstate_account")
 staff(WORKERS, "filing_accept filing_void", pk="filing")
 
 # Staff: money

@@ -1,5 +1,6 @@
 """Every route, by every method, as every kind of visitor. The rules are in route_table.py."""
 
+import logging
 from itertools import cycle, product
 from unittest.mock import patch
 
@@ -9,7 +10,8 @@ from django.http import QueryDict
 from django.urls import NoReverseMatch, reverse
 
 from accessaudit.people.two_factor import OPEN_MEANWHILE
-from cases.models import Company
+from cases.models import Company, Notice
+from cases.notices import pdf
 from tests import furnished
 from tests.route_table import RULES
 from tests.route_walk import Forms, routes, visitors
@@ -38,7 +40,12 @@ def site(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():
         site = furnished.Furnished()
         site.visitors, site.forms_tried = visitors(site), set()
+        site.rows["interstate_account"] = site.account("earthlink-fcc")
+        for notice in Notice.objects.filter(state="issued"):  # or each bundle would make them anew
+            pdf.notice_pdf(notice)
+        logging.disable(logging.WARNING)  # thousands of refusals, each with a traceback
         yield site
+        logging.disable(logging.NOTSET)
         transaction.set_rollback(True)
 
 

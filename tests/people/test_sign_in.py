@@ -108,7 +108,7 @@ def test_without_mail_a_command_prints_the_link(world, client):
     choose_password(client, printed.getvalue().strip())
     assert log_in(client, NEW).url == reverse("mfa_authenticate")
     call_command("recover", EMAIL, "--two-factor", stdout=StringIO())
-    assert log_in(client, NEW).url == "/"
+    assert log_in(Client(), NEW).url == "/"
     assert "two_factor_off" in actions(world)
     with pytest.raises(CommandError, match="has no login"):
         call_command("recover", "nobody@example.example")

@@ -19,7 +19,8 @@ from cases import access
 from cases.models import Account, Case, HistoryEntry
 
 Entries = QuerySet[HistoryEntry]
-PEOPLE = r"^(person|invitation|role|work|password|two_factor|recovery|single_sign_on|tokens?)_"
+PEOPLE = r"^(person|invitation|role|work|password|two_factor|recovery|single_sign_on|tokens?|feed)_"
+SHORT = forms.TextInput({"class": "short"})
 KINDS = {
     "changes": ("Changes", ~Q(action="downloaded")),
     "downloads": ("Downloads", Q(action="downloaded")),
@@ -37,8 +38,8 @@ class IdFilter(filters.Filter):
 
 class HistoryFilters(filters.FilterSet):
     words = filters.CharFilter("summary", "icontains", label="Words")
-    who = filters.CharFilter(label="Who", method="by_person")
-    ban = filters.CharFilter("account__ban", "iexact", label="BAN")
+    who = filters.CharFilter(label="Who", method="by_person", widget=SHORT)
+    ban = filters.CharFilter("account__ban", "iexact", label="BAN", widget=SHORT)
     kind = filters.ChoiceFilter(
         label="Kind",
         choices=[(kind, label) for kind, (label, _) in KINDS.items()],

@@ -28,7 +28,10 @@ class EmailForm(forms.Form):
 class InviteForm(EmailForm):
     role = forms.ChoiceField(widget=forms.RadioSelect)
     customer = forms.ModelChoiceField(
-        Customer.objects.none(), required=False, help_text="For a customer's user."
+        Customer.objects.none(),
+        required=False,
+        empty_label="None",
+        help_text="For a customer's user.",
     )
 
     def __init__(self, *args: Any, inviter: Request, **kwargs: Any) -> None:

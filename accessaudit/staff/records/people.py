@@ -40,7 +40,9 @@ class PeopleFilters(filters.FilterSet):
 
 
 class RemoveForm(forms.Form):
-    successor = forms.ModelChoiceField(User.objects.none(), label="Hand their work to")
+    successor = forms.ModelChoiceField(
+        User.objects.none(), label="Hand their work to", empty_label="Choose a colleague"
+    )
 
     def __init__(self, *args: Any, seat: Membership, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
