@@ -97,6 +97,8 @@ class Resource(viewsets.GenericViewSet):
     serializer_class: type[Row]
     filterset_class: type
     lookup_value_converter = "int"
+    # Or the method TRACE would find the handler named `trace`.
+    http_method_names = ["get", "head", "post", "patch", "delete"]
     content_negotiation_class = AlwaysJson
 
     user: User
