@@ -158,7 +158,7 @@ def _check_files(report: Report, model: type[Model]) -> None:
         report.files += 1
         try:
             with stored.storage.open(name) as file:
-                same = hashlib.file_digest(file, "sha256").hexdigest() == sha256  # type: ignore[arg-type]
+                same = hashlib.file_digest(file, "sha256").hexdigest() == sha256
             fault = "" if same else "was changed"
         except (OSError, SuspiciousFileOperation):
             fault = "is missing or cannot be read"

@@ -14,6 +14,7 @@ from django.http import HttpRequest
 
 from cases.access import Actor
 from cases.models import User
+from cases.models.api import ApiToken
 from cases.workflows import people
 
 SIGNED_IN_AT = "signed_in_at"
@@ -63,7 +64,7 @@ def recovery_codes_replaced(user: User, **_: Any) -> None:
 def _revoke_tokens(request: HttpRequest, user: User) -> None:
     """Whoever knew the old password may have made tokens with it."""
     feeds = user.subscriptions.exclude(feed_sha256="").update(feed_sha256="")
-    if user.api_tokens.all().delete()[0] or feeds:
+    if ApiToken.objects.filter(user=user).delete()[0] or feeds:
         _log(user, "tokens_revoked", "lost their tokens along with their old password")
         advice = "Your API tokens and calendar feeds were ended. Make new ones from your profile."
         messages.warning(request, advice)

@@ -28,7 +28,7 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
     if not offer:
         return render(request, "people/no_invitation.html", status=404)
     title = f"Join {offer.company}"
-    context = {"offer": offer, "lead": f"{offer.email} is invited as {people.describe(offer)}."}
+    lead = f"{offer.email} is invited as {people.describe(offer)}."
     invitee = User.objects.filter(email__iexact=offer.email).first()
     if invitee or visitor.user:
         is_invitee = invitee == visitor.user
@@ -37,7 +37,7 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
             if attempt(request, lambda: invitations.accept(visitor, offer), welcome):
                 request.session[SESSION_COMPANY] = offer.company_id
             return redirect("home")
-        context |= {"title": title, "is_invitee": is_invitee}
+        context = {"title": title, "lead": lead, "is_invitee": is_invitee}
         return render(request, "people/accept.html", context)
 
     def join(form: NewLoginForm) -> str:
@@ -58,5 +58,6 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
         back="",
         template="people/join.html",
         provider=settings.OIDC_URL and settings.OIDC_NAME,
-        **context,
+        lead=lead,
+        offer=offer,
     )

@@ -67,7 +67,7 @@ def state_after(migrations: Iterable[MigrationName]) -> ProjectState:
             f"This data is from a newer release (it has the migration {unknown[0]}). "
             "Upgrade AccessAudit first."
         )
-    return loader.project_state(wanted)  # type: ignore[arg-type]
+    return loader.project_state(wanted)
 
 
 def tables_of(state: ProjectState) -> dict[str, type[Model]]:

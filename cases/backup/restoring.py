@@ -90,7 +90,7 @@ def _check_members(zipped: ZipFile, manifest: Manifest, models: dict[str, type[M
                     raise BackupError(f"A different file is already at {path}.")
     for member, sha256 in digests.items():
         with _reading(f"{member} is missing or altered"), zipped.open(member) as source:
-            if hashlib.file_digest(source, "sha256").hexdigest() != sha256:  # type: ignore[arg-type]
+            if hashlib.file_digest(source, "sha256").hexdigest() != sha256:  # type: ignore[call-overload]
                 raise BadZipFile
 
 

@@ -36,7 +36,8 @@ def write_backup(path: Path) -> Manifest:
 
 
 def _fill(zipped: ZipFile) -> Manifest:
-    tables, names = {}, set()
+    tables = {}
+    names: set[str] = set()
     with _snapshot():
         made_at, migrations = timezone.now(), archive.applied_migrations()
         if not migrations:

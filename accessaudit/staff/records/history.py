@@ -109,7 +109,7 @@ EXPORTED = (
 @page(access.STAFF)
 @require_safe
 def history(request: Request) -> HttpResponse:
-    about: Account | Case | None = None
+    about = None
     for name, model in (("account", Account), ("case", Case)):
         if (pk := request.GET.get(name, "")[:20]).isdecimal():
             about = fetch(request, model, int(pk))
