@@ -2293,7 +2293,7 @@ class Migration(migrations.Migration):
                 ),
                 ("reason", models.TextField()),
                 ("clause", models.CharField(blank=True, max_length=200)),
-                ("trace", models.JSONField()),
+                ("trace", cases.models.base.TraceField()),
                 ("drafted_on", models.DateField()),
                 ("decided_on", models.DateField(blank=True, null=True)),
                 (
