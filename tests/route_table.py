@@ -23,16 +23,17 @@ class Rule(NamedTuple):
     who: set[str]
     arguments: dict[str, Any]
     # Statuses that would otherwise mean a refusal, but that the admitted get here too.
-    answers: tuple[int, ...] = ()
+    answers: tuple[int, ...]
+    writers: set[str]  # those of `who` who may use a method that changes things
 
 
 RULES: dict[str, Rule] = {}
 
 
-def admit(who, names, namespace="", answers=(), **arguments):
+def admit(who, names, namespace="", answers=(), writers=None, **arguments):
     for name in names.split():
         assert namespace + name not in RULES, f"{namespace}{name} has two rules"
-        RULES[namespace + name] = Rule(who, arguments, answers)
+        RULES[namespace + name] = Rule(who, arguments, answers, writers or who)
 
 
 def staff(who, names, **options):
@@ -124,11 +125,13 @@ staff(WORKERS, "facility_edit", pk="facility")
 staff(STAFF, "imports contradictions import_settings studies")
 staff(WORKERS, "import_new", kind="accounts")
 staff(STAFF, "import_template", kind="accounts")
-staff(STAFF, "import import_rejected import_placed import_held", pk="import")
+staff(STAFF, "import import_rejected import_placed", pk="import")
+staff(STAFF, "import_held", pk="import", writers=WORKERS)
 staff(WORKERS, "import_reading import_confirm import_check import_discard", pk="import")
 staff(WORKERS, "import_match import_withdraw", pk="import")
 staff(STAFF, "import_progress", pk="job")
-staff(WORKERS, "contradictions_check study_new emi_layout area_codes")
+staff(WORKERS, "contradictions_check study_new")
+staff(ADMINISTRATORS, "emi_layout area_codes")
 staff(WORKERS, "mapping_delete", pk="mapping")
 staff(STAFF, "study", pk="study")
 staff(WORKERS, "study_reading study_again", pk="study")
@@ -138,7 +141,7 @@ staff(WORKERS, "study_attach", pk="study", case="case")
 # Staff: notices, mail and records
 
 staff(STAFF, "notices outbox status feed feed_issue feed_revoke history")
-staff(STAFF, "notice", pk="draft_notice")
+staff(STAFF, "notice", pk="draft_notice", writers=WORKERS)
 staff(WORKERS, "notice_cancel", pk="draft_notice")
 staff(WORKERS, "notice_resend", pk="notice")
 staff(STAFF, "mail", pk="mail")

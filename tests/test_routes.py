@@ -85,7 +85,8 @@ def test_it_admits_those_in_its_rule_and_no_one_else(site, route):
     assert offered
     faults = []
     for (name, visitor), method in product(site.visitors.items(), offered):
-        admitted = (visitor.here if route.rows(site) else visitor.anywhere) & rule.who
+        roles = visitor.here if route.rows(site) else visitor.anywhere
+        admitted = roles & (rule.who if method in SAFE else rule.writers)
         if admitted and method == "HEAD":
             continue
         answer = visitor.ask(method, address)

@@ -1,10 +1,19 @@
 """Precautions that hold for every request, whichever view it is for."""
 
 from django.core.exceptions import BadRequest
+from django.core.files.uploadhandler import FileUploadHandler
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.cache import patch_cache_control
 from django.utils.deprecation import MiddlewareMixin
+
+
+class DiscardFiles(FileUploadHandler):
+    def receive_data_chunk(self, raw_data: bytes, start: int) -> None:
+        return None
+
+    def file_complete(self, file_size: int) -> None:
+        return None
 
 
 class Hygiene(MiddlewareMixin):
@@ -15,7 +24,7 @@ class Hygiene(MiddlewareMixin):
         # files to disk. The API checks its token before it reads anything.
         is_upload = request.content_type == "multipart/form-data"
         if is_upload and not (request.path.startswith("/api/") or request.user.is_authenticated):
-            request.upload_handlers = []
+            request.upload_handlers = [DiscardFiles(request)]
 
     def process_response(
         self, request: HttpRequest, response: HttpResponseBase
