@@ -32,4 +32,17 @@ document.addEventListener("submit", (event) => {
   setTimeout(() => delete form.dataset.busy, 3000);
 });
 
+// Only a letter that travels on paper has a tracking number and a date of receipt.
+for (const { elements } of document.forms) {
+  const { added_text: letter, method, tracking, received_on: received } = elements;
+  if (!(letter && method && tracking && received)) continue;
+  const fit = () => {
+    for (const box of [tracking, received]) {
+      box.disabled = box.closest(".field").hidden = ["email", "portal"].includes(method.value);
+    }
+  };
+  method.addEventListener("change", fit);
+  fit();
+}
+
 document.querySelector('[aria-invalid="true"]')?.focus();
