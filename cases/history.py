@@ -18,44 +18,60 @@ def record(
     action: str,
     summary: str,
     *,
+    locked: bool = False,
+    **details: Any,
+) -> HistoryEntry:
+    """Add an entry to an account's or a company's chain. `details` are those of `compose`."""
+    entry = compose(actor, place, action, summary, **details)
+    append(place, [entry], locked=locked)
+    return entry
+
+
+def compose(
+    actor: Actor,
+    place: Company | Account,
+    action: str,
+    summary: str,
+    *,
     case: Case | None = None,
     subject: Model | None = None,
     clause: str = "",
     before: dict[str, Any] | None = None,
     after: dict[str, Any] | None = None,
     internal: bool = False,
-    locked: bool = False,
 ) -> HistoryEntry:
-    """Add an entry to an account's or a company's chain. `locked`: its row is already held."""
+    """An entry that is not yet in its chain."""
     account = place if isinstance(place, Account) else None
-    chain = _label(place)
+    return HistoryEntry(
+        company_id=account.company_id if account else place.pk,
+        account=account,
+        case=case,
+        chain=_label(place),
+        at=actor.now,
+        user=actor.user,
+        who=str(actor.user or SYSTEM),
+        action=action,
+        summary=summary,
+        clause=clause[:200],
+        subject=_label(subject) if subject else "",
+        before=_as_json(before),
+        after=_as_json(after),
+        internal=internal or account is None,
+    )
+
+
+def append(place: Company | Account, entries: list[HistoryEntry], *, locked: bool = False) -> None:
+    """Seal and store entries, in order. `locked`: the row of `place` is already held."""
     with transaction.atomic(savepoint=False):
         if not locked:
             rows = type(place)._default_manager.filter(pk=place.pk)
             list(rows.select_for_update(no_key=True).values_list("pk"))
-        links = HistoryEntry.objects.filter(chain=chain).order_by("-position")
-        position, previous = links.values_list("position", "digest").first() or (0, "")
-        entry = HistoryEntry(
-            company_id=account.company_id if account else place.pk,
-            account=account,
-            case=case,
-            chain=chain,
-            position=position + 1,
-            at=actor.now,
-            user=actor.user,
-            who=str(actor.user or SYSTEM),
-            action=action,
-            summary=summary,
-            clause=clause[:200],
-            subject=_label(subject) if subject else "",
-            before=_as_json(before),
-            after=_as_json(after),
-            internal=internal or account is None,
-            previous=previous,
-        )
-        entry.digest = entry.compute_digest()
-        entry.save()
-    return entry
+        links = HistoryEntry.objects.filter(chain=_label(place)).order_by("-position")
+        last, previous = links.values_list("position", "digest").first() or (0, "")
+        for position, entry in enumerate(entries, last + 1):
+            entry.position, entry.previous = position, previous
+            entry.digest = previous = entry.compute_digest()
+        HistoryEntry.objects.bulk_create(entries, batch_size=500)
 
 
 def _label(row: Model) -> str:
@@ -64,4 +80,4 @@ def _label(row: Model) -> str:
 
 def _as_json(values: dict[str, Any] | None) -> dict[str, Any]:
     """Values exactly as the database will give them back, so that the digest still holds."""
-    return json.loads(json.dumps(values or {}, default=str))
+    return json.loads(json.dumps(values, default=str)) if values else {}

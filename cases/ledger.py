@@ -1,11 +1,13 @@
 """Reading an account: its factors and charges for any period, as known at any moment."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
+
+from django.db.models import prefetch_related_objects
 
 from cases.models import Account, BilledPeriod, EndOffice, Usage
 from tariffs.bill import Rating
@@ -17,6 +19,8 @@ from tariffs.timeline import Factor, Report, Ruling, Timeline
 from tariffs.traffic import Service, Terms, Traffic
 
 Lookup = Callable[[FactorKey], Factor]
+# A live row of usage, with the moment it was entered if it is a month's total.
+_Entry = tuple[Period, Traffic, datetime | None]
 
 
 @dataclass(frozen=True)
@@ -42,10 +46,27 @@ class Ledger:
         self.account = account
         self.now = now.astimezone(account.company.zone)
         self.today = self.now.date()
+        self._timelines: dict[tuple[Pack, datetime | None], Timeline] = {}
 
     @classmethod
     def as_known_on(cls, account: Account, day: date) -> "Ledger":
         return cls(account, account.company.end_of(day))
+
+    @classmethod
+    def of_each(
+        cls, accounts: Sequence[Account], now: datetime, periods: Sequence[Period] | None = None
+    ) -> list["Ledger"]:
+        """Many in the same few queries. Given `periods`, they know the usage of no others."""
+        prefetch_related_objects(
+            accounts,
+            *("company", "tariff", "other_tariff", "filings", "determinations"),
+            *("facilities__end_office", "billed_periods"),
+        )
+        usage = _read_usage(accounts, periods)
+        ledgers = [cls(account, now) for account in accounts]
+        for ledger in ledgers:
+            ledger._usage = usage[ledger.account.pk]
+        return ledgers
 
     @cached_property
     def reports(self) -> list[Report]:
@@ -57,13 +78,17 @@ class Ledger:
 
     @cached_property
     def services(self) -> list[Service]:
-        return [f.for_rating() for f in self.account.facilities.select_related("end_office")]
+        facilities = list(self.account.facilities.all())
+        prefetch_related_objects(facilities, "end_office")
+        return [facility.for_rating() for facility in facilities]
 
     @cached_property
     def billed(self) -> dict[Period, BilledPeriod]:
         """What billing reported for a period; a later report of it wins, field by field."""
         found: dict[Period, BilledPeriod] = {}
-        for row in self.account.billed_periods.live():
+        for row in self.account.billed_periods.all():
+            if row.voided_at:
+                continue
             if earlier := found.get(row.period):
                 row.factors = earlier.factors | row.factors
                 row.amount = earlier.amount if row.amount is None else row.amount
@@ -71,38 +96,8 @@ class Ledger:
         return found
 
     @cached_property
-    def _usage(self) -> list[tuple[Period, Traffic, datetime | None]]:
-        """Each live row, with the moment it was entered if it is a month's total."""
-        bill_day = self.account.bill_day
-        rows = list(
-            Usage.objects.live()
-            .filter(account=self.account)
-            .order_by("pk")
-            .values_list(
-                *("period", "day", "known_at", "end_office_id", "direction", "traffic_class"),
-                *("jurisdiction", "seconds", "queries"),
-            )
-        )
-        used = EndOffice.objects.filter(pk__in={row[3] for row in rows})
-        offices = {office.pk: office.for_rating() for office in used}
-        return [
-            (
-                period,
-                Traffic(
-                    offices[office],
-                    direction,
-                    traffic_class,
-                    jurisdiction,
-                    day or period.start(bill_day),
-                    day or period.end(bill_day),
-                    seconds,
-                    queries,
-                ),
-                None if day else known_at,
-            )
-            for period, day, known_at, office, direction, traffic_class, *rest in rows
-            for jurisdiction, seconds, queries in [rest]
-        ]
+    def _usage(self) -> list[_Entry]:
+        return _read_usage([self.account])[self.account.pk]
 
     @cached_property
     def traffic(self) -> dict[Period, list[Traffic]]:
@@ -168,8 +163,16 @@ class Ledger:
     def timeline(
         self, period: Period, moment: datetime | None = None, suppose: Iterable[Ruling] = ()
     ) -> Timeline:
+        pack = self.pack(period, moment)
+        if suppose:
+            return self._timeline(pack, moment, suppose)
+        if (pack, moment) not in self._timelines:
+            self._timelines[pack, moment] = self._timeline(pack, moment, ())
+        return self._timelines[pack, moment]
+
+    def _timeline(self, pack: Pack, moment: datetime | None, suppose: Iterable[Ruling]) -> Timeline:
         return Timeline(
-            self.pack(period, moment),
+            pack,
             self.reports,
             [*self.rulings, *suppose],
             moment or self.now,
@@ -259,3 +262,25 @@ class Ledger:
             self.rate(period),
             self.rate(period, lambda key: timeline.governing(key, period)),
         )
+
+
+def _read_usage(
+    accounts: Sequence[Account], periods: Sequence[Period] | None = None
+) -> dict[int, list[_Entry]]:
+    bill_days = {account.pk: account.bill_day for account in accounts}
+    live = Usage.objects.live().filter(account__in=bill_days).order_by("pk")
+    rows = list(
+        (live if periods is None else live.filter(period__in=periods)).values_list(
+            *("account", "period", "day", "known_at", "end_office_id"),
+            *("direction", "traffic_class", "jurisdiction", "seconds", "queries"),
+        )
+    )
+    used = EndOffice.objects.filter(pk__in={row[4] for row in rows})
+    offices = {office.pk: office.for_rating() for office in used}
+    span = cache(lambda period, bill_day: (period.start(bill_day), period.end(bill_day)))
+    found = defaultdict(list)
+    for account, period, day, known_at, office, way, kind, jurisdiction, seconds, queries in rows:
+        first, last = (day, day) if day else span(period, bill_days[account])
+        traffic = Traffic(offices[office], way, kind, jurisdiction, first, last, seconds, queries)
+        found[account].append((period, traffic, None if day else known_at))
+    return found

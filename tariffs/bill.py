@@ -35,8 +35,9 @@ class Line:
 
     def trace(self) -> dict[str, Any]:
         rate = self.rate
-        price = f"{rate.rate:f}"
-        steps = [_grouped(self.quantity), *(words for _, words in self.multipliers), f"× ${price}"]
+        price, quantity = f"{rate.rate:f}", plain(self.quantity)
+        grouped = f"{Decimal(quantity):,f}"
+        steps = [grouped, *(words for _, words in self.multipliers), f"× ${price}"]
         return {
             **self.group._asdict(),
             "bucket": self.bucket,
@@ -45,7 +46,7 @@ class Line:
             "name": rate.name,
             "first_day": self.first_day.isoformat(),
             "last_day": self.last_day.isoformat(),
-            "quantity": plain(self.quantity),
+            "quantity": quantity,
             "unit": UNITS[rate.unit],
             "rate": price,
             "rate_since": rate.starts.isoformat() if rate.starts else None,
@@ -98,9 +99,10 @@ class Rating:
 
     def trace(self) -> dict[str, Any]:
         """The whole calculation as JSON, which pages, letters and the API all show."""
+        total = self.total
         return {
             "period": str(self.period),
-            "total": None if self.total is None else str(self.total),
+            "total": None if total is None else str(total),
             "missing": self.missing,
             "factors": [factor.trace() for factor in self.factors],
             "splits": [split.trace() for split in self.splits],
@@ -124,7 +126,3 @@ def compare(before: dict[str, Any], after: dict[str, Any]) -> list[dict[str, Any
             pair[side] = line
             pair["difference"] += sign * Decimal(line["amount"])
     return [pairs[key] for key in sorted(pairs, key=lambda key: key[:4])]
-
-
-def _grouped(number: Fraction) -> str:
-    return f"{Decimal(plain(number)):,f}"

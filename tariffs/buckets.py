@@ -6,12 +6,12 @@ Shares are exact fractions, so the buckets always add up to what went in.
 from collections.abc import Callable
 from fractions import Fraction
 
-from tariffs.terms import FactorKey
+from tariffs.terms import FactorKey, product
 from tariffs.timeline import Factor
 from tariffs.traffic import Service, Terms
 
 Shares = dict[str, Fraction]
-ALL = Fraction(1)
+ALL, PERCENT = Fraction(1), Fraction(1, 100)
 
 
 class MissingFactor(Exception):
@@ -32,7 +32,7 @@ class Splitter:
         factor = self.used[key]
         if factor.value is None:
             raise MissingFactor(factor.reason)
-        return Fraction(factor.value) / 100
+        return product(factor.value, PERCENT)
 
     def has(self, key: FactorKey) -> bool:
         return self.terms.pack.factor_rules(key) is not None

@@ -23,11 +23,12 @@ from tariffs.rates import (
     Scope,
     steps,
 )
-from tariffs.terms import FactorKey, cents, plain
+from tariffs.terms import FactorKey, cents, plain, product
 from tariffs.timeline import Factor
 from tariffs.traffic import Office, Service, Terms, Traffic
 
 Multiplier = tuple[Fraction, str]
+SIXTIETH = Fraction(1, 60)
 
 
 class Run(NamedTuple):
@@ -42,6 +43,13 @@ class Run(NamedTuple):
             return self.quantity
         days = (min(last_day, self.last_day) - max(first_day, self.first_day)).days + 1
         return self.quantity * max(days, 0) / ((self.last_day - self.first_day).days + 1)
+
+
+def _add(runs: list[Run], row: Traffic, quantity: Fraction) -> None:
+    """Join quantities over the same days, so that each rate element has fewer to add up."""
+    if runs and runs[-1][:2] == (row.first_day, row.last_day):
+        quantity += runs.pop().quantity
+    runs.append(Run(row.first_day, row.last_day, quantity))
 
 
 def rate_period(
@@ -82,25 +90,26 @@ class _Rater:
         queries: dict[str, list[Run]] = defaultdict(list)
         for jurisdiction in dict.fromkeys(row.jurisdiction for row in rows):
             part = [row for row in rows if row.jurisdiction == jurisdiction]
-            seconds = Fraction(sum(row.seconds for row in part))
+            seconds = sum(row.seconds for row in part)
             if not (seconds or any(row.queries for row in part)):
                 continue
-            measured[jurisdiction] = self._round(seconds / 60)
+            measured[jurisdiction] = self._round(product(seconds, SIXTIETH))
             try:
                 shares = self.splitter.usage(group.direction, group.traffic_class, jurisdiction)
             except MissingFactor as error:
                 self._lacks(str(error))
                 continue
+            per_second = measured[jurisdiction] / Fraction(seconds or 1)
             for bucket, share in shares.items():
-                for row in part:
-                    if share and row.seconds:
-                        weight = measured[jurisdiction] * Fraction(row.seconds) / seconds
-                        minutes[bucket].append(Run(row.first_day, row.last_day, weight * share))
-                    if share and row.queries:
-                        queries[bucket].append(
-                            Run(row.first_day, row.last_day, row.queries * share)
-                        )
-        totals = {bucket: sum(r.quantity for r in runs) * ALL for bucket, runs in minutes.items()}
+                for row in part if share else ():
+                    if row.seconds:
+                        _add(minutes[bucket], row, product(row.seconds, per_second, share))
+                    if row.queries:
+                        _add(queries[bucket], row, row.queries * share)
+        totals = {
+            bucket: sum((run.quantity for run in runs[1:]), runs[0].quantity)
+            for bucket, runs in minutes.items()
+        }
         self.rating.splits.append(Split(group, measured, totals))
         for units, buckets in ((MINUTE_UNITS, minutes), (("query",), queries)):
             for bucket, runs in buckets.items():
@@ -241,9 +250,7 @@ class _Rater:
             elif not isinstance(rate.rate, Decimal):
                 self._lacks(f"{rate.name} is priced by contract (ICB); enter the contract rate.")
             elif (multipliers := self._multipliers(office, rate)) is not None:
-                amount = quantity * Fraction(rate.rate)
-                for multiplier, _ in multipliers:
-                    amount *= multiplier
+                amount = product(quantity, rate.rate, *(number for number, _ in multipliers))
                 self.rating.lines.append(
                     Line(
                         group,

@@ -1,6 +1,6 @@
 """The trade's words, shared by packs, the rater and the database."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, Self
@@ -82,7 +82,7 @@ class FactorKey:
 
     @property
     def general(self) -> Self:
-        return replace(self, traffic_class="")
+        return type(self)(self.kind, self.direction) if self.traffic_class else self
 
     @property
     def label(self) -> str:
@@ -92,9 +92,18 @@ class FactorKey:
 
 
 def round_half_up(value: Fraction, places: int) -> Decimal:
-    scale = 10**places
-    units = (2 * scale * abs(value.numerator) + value.denominator) // (2 * value.denominator)
-    return Decimal(units if value >= 0 else -units).scaleb(-places)
+    top, bottom = value.as_integer_ratio()
+    units = (2 * 10**places * abs(top) + bottom) // (2 * bottom)
+    return Decimal(units if top >= 0 else -units).scaleb(-places)
+
+
+def product(*numbers: Decimal | Fraction | int) -> Fraction:
+    """Exact, and several times quicker than `*`, which reduces the fraction at every step."""
+    top = bottom = 1
+    for number in numbers:
+        over, under = number.as_integer_ratio()
+        top, bottom = top * over, bottom * under
+    return Fraction(top, bottom)
 
 
 def cents(amount: Fraction) -> Decimal:

@@ -1,5 +1,6 @@
 """Which factor governs a period, as known at a moment: one pure function of the facts."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
@@ -103,9 +104,20 @@ class Timeline:
         self.pack = pack
         self.reports = _known(reports, moment)
         self.rulings = _known(rulings, moment)
+        self.moment = moment
         self.today = moment.date()
         self.bill_day = bill_day
         self.call_detail = call_detail
+        self._series: dict[tuple[FactorKey, str], list[Report]] = defaultdict(list)
+        for report in self.reports:
+            self._series[report.key, report.party].append(report)
+
+    def received_by(self, day: date) -> "Timeline":
+        """The same, without the reports that came after `day`."""
+        reports = [report for report in self.reports if report.on <= day]
+        return Timeline(
+            self.pack, reports, self.rulings, self.moment, self.bill_day, self.call_detail
+        )
 
     def governing(self, key: FactorKey, period: Period) -> Factor:
         """The value to rate with: for a PVU, the customer's combined with the company's."""
@@ -167,11 +179,7 @@ class Timeline:
         return None
 
     def _in_effect(self, key: FactorKey, period: Period, party: str) -> list[Report]:
-        return [
-            r
-            for r in self.reports
-            if r.key == key and r.party == party and r.first_period <= period
-        ]
+        return [r for r in self._series.get((key, party), ()) if r.first_period <= period]
 
     def _standing(self, key: FactorKey, period: Period) -> Report | Ruling | None:
         """The latest ruling that carries on, unless a report has come in since."""

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from cases.models.accounts import Account
-from cases.models.base import PeriodField, one_of
+from cases.models.base import PeriodField, TraceField, one_of
 from cases.models.billing import Claim, Invoice
 from cases.models.cases import Case
 from cases.models.people import User
@@ -36,7 +36,7 @@ class Adjustment(models.Model):
     clause = models.CharField(max_length=200, blank=True)
     # Always "steps" (the arithmetic in sentences), "missing" and "readings". A re-rating adds
     # "billed" and "now" (two `Rating.trace()`s) and "earlier"; an outage credit adds "service".
-    trace = models.JSONField()
+    trace = TraceField()
     case = models.ForeignKey(
         Case, models.PROTECT, null=True, blank=True, related_name="adjustments"
     )

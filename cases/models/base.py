@@ -38,6 +38,14 @@ class PeriodField(models.Field):
         return str(self.value_from_object(obj))
 
 
+class TraceField(models.JSONField):
+    """Large JSON that is inserted in bulk."""
+
+    def get_placeholder(self, *_: Any) -> str:
+        # Without one, Django sends PostgreSQL an array, whose escaping costs more than the rating.
+        return "%s"
+
+
 def one_of(model: str, field: str, values: Iterable[str]) -> models.CheckConstraint:
     return models.CheckConstraint(
         condition=Q(**{f"{field}__in": list(values)}), name=f"{model}_{field}_known"

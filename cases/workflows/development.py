@@ -4,9 +4,11 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from django.db.models import Exists, OuterRef
+
 from cases.access import Actor
 from cases.ledger import Ledger
-from cases.models import Account, Case, Determination, Task
+from cases.models import Account, Case, Determination, Task, Usage
 from cases.notices import issuing, letters
 from cases.notices.issuing import BY_EMAIL, Delivery
 from cases.workflows import rulings, values
@@ -33,15 +35,10 @@ def from_actual_usage(actor: Actor, account: Account, key: FactorKey) -> Decimal
 def from_other_customers(actor: Actor, account: Account, key: FactorKey) -> Decimal | None:
     """The interstate share of the minutes billed to all other customers under this tariff."""
     periods = sample_periods(account, actor.today(account.company))
-    others = (
-        Account.objects.filter(tariff=account.tariff, usage__period__in=periods)
-        .exclude(customer=account.customer)
-        .distinct()
-        .prefetch_related("company", "tariff", "other_tariff", "filings", "determinations")
-    )
+    used = Usage.objects.filter(account=OuterRef("pk"), period__in=periods)
+    others = account.tariff.accounts.filter(Exists(used)).exclude(customer=account.customer)
     interstate = total = Fraction(0)
-    for other in others:
-        ledger = Ledger(other, actor.now)
+    for ledger in Ledger.of_each(list(others), actor.now, periods):
         for split in (s for period in periods for s in ledger.rate_as_billed(period).splits):
             group = split.group
             if group.direction == key.direction and key.traffic_class in ("", group.traffic_class):

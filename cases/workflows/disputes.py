@@ -30,7 +30,7 @@ def reported(matter: Matter, first: Period, last: Period | None = None) -> Decim
     timeline, key = matter.work.ledger().timeline(first), matter.key
     if not last:
         asked = (matter.case and matter.case.disputed_on) or matter.on
-        timeline.reports = [report for report in timeline.reports if report.on <= asked]
+        timeline = timeline.received_by(asked)
         last = max([first, *(report.first_period for report in timeline.reports)])
     keys = {key} if key.traffic_class else {r.key for r in timeline.reports if r.key.general == key}
     filed = (timeline.filed(each, period) for each in keys for period in first.through(last))

@@ -23,19 +23,18 @@ def rerate(work: Work, prepared_by: User | None) -> None:
     standing = work.account.adjustments.filter(kind=Adjustment.Kind.RERATE)
     for adjustment in standing.exclude(state=State.SUPERSEDED):
         by_period[adjustment.period].append(adjustment)
-    for period in sorted({*ledger.periods(), *by_period}):
-        if ledger.is_billed(period):
-            _rerate_period(work, ledger, period, by_period[period], prepared_by)
+    periods = filter(ledger.is_billed, sorted({*ledger.periods(), *by_period}))
+    wanted = [_rerate_period(ledger, period, by_period[period]) for period in periods]
+    drafts.replace_all(work, filter(None, wanted), prepared_by)
 
 
 def _rerate_period(
-    work: Work, ledger: Ledger, period: Period, earlier: list[Adjustment], prepared_by: User | None
-) -> None:
+    ledger: Ledger, period: Period, earlier: list[Adjustment]
+) -> drafts.Wanted | None:
     billed_at: Lookup = cache(ledger.billed_factors(period))
     known: Lookup = cache(ledger.factors(period))
-    changed = [key for key in ledger.keys(period) if billed_at(key).value != known(key).value]
-    if not (changed or earlier):
-        return
+    if not earlier and all(billed_at(key).value == known(key).value for key in ledger.keys(period)):
+        return None
     billed, now = ledger.rate(period, billed_at), ledger.rate(period, known)
     used = {factor.key for factor in (*billed.factors, *now.factors)}
     moved = [(billed_at(k), known(k)) for k in sorted(used) if billed_at(k).value != known(k).value]
@@ -64,18 +63,15 @@ def _rerate_period(
         "now": now.trace(),
         "earlier": str(posted),
     }
-    drafts.replace(
-        work,
-        earlier,
-        amount,
-        prepared_by,
-        kind=Adjustment.Kind.RERATE,
-        period=period,
-        reason=_reason(ledger, period, moved, now.factors),
-        clause=", ".join(dict.fromkeys(f.clause for f in factors if f.clause))[:200],
-        trace=trace,
-        case_id=_case(ledger, period),
-    )
+    fields = {
+        "kind": Adjustment.Kind.RERATE,
+        "period": period,
+        "reason": _reason(ledger, period, moved, now.factors),
+        "clause": ", ".join(dict.fromkeys(f.clause for f in factors if f.clause))[:200],
+        "trace": trace,
+        "case_id": _case(ledger, period),
+    }
+    return drafts.Wanted(earlier, amount, fields)
 
 
 def _reason(
