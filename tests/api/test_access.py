@@ -52,6 +52,7 @@ def blank_pdfs(monkeypatch):
     writer.add_blank_page(612, 792)
     writer.write(file)
     monkeypatch.setattr(pdf, "_typeset", lambda documents: file.getvalue())
+    monkeypatch.setattr("cases.bundle.chronology_pdf", lambda *_: file.getvalue())
 
 
 def add_rows(site):
