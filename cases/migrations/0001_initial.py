@@ -3505,6 +3505,10 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="notice",
+            index=models.Index(fields=["dated", "id"], name="cases_notic_dated_b01e10_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="notice",
             index=models.Index(
                 condition=models.Q(("sha256", ""), ("state", "issued")),
                 fields=["account"],
@@ -3566,6 +3570,26 @@ class Migration(migrations.Migration):
             model_name="deadline",
             index=models.Index(
                 fields=["account", "quarter"], name="cases_deadl_account_2fa9d8_idx"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="deadline",
+            index=models.Index(fields=["due", "id"], name="cases_deadl_due_c00064_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="deadline",
+            index=models.Index(
+                condition=models.Q(("kind", "report")),
+                fields=["quarter", "status", "optional", "account"],
+                name="deadline_board",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="deadline",
+            index=models.Index(
+                condition=models.Q(("done_on", None)),
+                fields=["kind", "invoice"],
+                name="deadline_unanswered",
             ),
         ),
         migrations.AddConstraint(
@@ -3730,6 +3754,10 @@ class Migration(migrations.Migration):
                 condition=models.Q(("amount__gt", 0)), name="payment_positive"
             ),
         ),
+        migrations.AddIndex(
+            model_name="invoice",
+            index=models.Index(fields=["billed_on", "id"], name="cases_invoi_billed__1e4dd5_idx"),
+        ),
         migrations.AddConstraint(
             model_name="invoice",
             constraint=models.UniqueConstraint(
@@ -3752,6 +3780,13 @@ class Migration(migrations.Migration):
             constraint=models.CheckConstraint(
                 condition=models.Q(("due_on__gte", models.F("billed_on"))),
                 name="invoice_due_after_billed",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="filing",
+            index=models.Index(
+                fields=["account", "factor_kind", "direction", "received_on"],
+                name="cases_filin_account_4161c9_idx",
             ),
         ),
         migrations.AddConstraint(
