@@ -125,9 +125,8 @@ def report_board(deadlines: QuerySet[Deadline], quarter: Period, today: date) ->
     answers = _customer_filings().filter(Q(stands_for=quarter) | came_late)
     latest = answers.order_by("traffic_class", "-received_on", "-pk")
     return (
-        # The dates add nothing to the quarter, but they let the database use its index.
         uncanceled(deadlines)
-        .filter(kind=Kind.REPORT, quarter=quarter, due__range=(quarter.start(), quarter.end()))
+        .filter(kind=Kind.REPORT, quarter=quarter)
         .annotate(
             received=Subquery(latest.values("received_on")[:1]),
             value=Subquery(latest.values("value")[:1]),

@@ -3,6 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
+from functools import cache, lru_cache
 
 from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 
@@ -15,6 +16,7 @@ from tariffs.calendar import spell
 from tariffs.errors import Refusal
 from tariffs.pack import Pack
 from tariffs.periods import Period
+from tariffs.schema import Reports
 from tariffs.terms import TRAFFIC_CLASSES, FactorKey, plain
 from tariffs.windows import Effect, Windows
 
@@ -51,6 +53,24 @@ class Slot:
         return plain(self.pack.stored(self.key, self.last.value)) if self.last else ""
 
 
+@lru_cache(maxsize=128)
+def _reported_keys(pack: Pack) -> dict[FactorKey, Reports]:
+    """Every factor that a tariff takes reports of, general and by class."""
+    return {
+        FactorKey(key.kind, key.direction, name): reports
+        for key in pack.factor_keys()
+        if (reports := pack.require_factor(key).reports)
+        for name in (["", *TRAFFIC_CLASSES] if key.direction else [""])
+    }
+
+
+def _is_likely(account: Account, key: FactorKey, reports: Reports) -> bool:
+    if key.kind == "inter_mta":
+        return account.wireless
+    carried = not key.direction or account.only_direction in ("", key.direction)
+    return reports.quarterly and carried and not key.traffic_class
+
+
 class Outlook:
     """The slots of many accounts. Only those under a lock or a hold cost queries of their own."""
 
@@ -73,20 +93,18 @@ class Outlook:
             )
         )
         self._held = set(holds.filter(account__in=accounts).values_list("account", flat=True))
+        self._pack = cache(self._governing_pack)
+        self._usual = cache(self._usual_keys)
+        self._expected = cache(self._expected_reports)
         self._effects: dict[tuple[object, ...], Effect | Refusal] = {}
 
     def slots(self, in_full: Container[int] = ()) -> list[Slot]:
         """Each account's usual factors; for the ids `in_full`, all that the tariff takes."""
         found = []
         for account in self.accounts:
-            pack, every = self._pack(account), account.pk in in_full
-            for key in pack.factor_keys():
-                if pack.require_factor(key).reports:
-                    classes = ["", *TRAFFIC_CLASSES] if key.direction else [""]
-                    keys = [FactorKey(key.kind, key.direction, name) for name in classes]
-                    found += [
-                        self.slot(account, k) for k in keys if every or self._usual(account, k)
-                    ]
+            every = account.pk in in_full
+            keys = _reported_keys(self._pack(account)) if every else self._usual(account)
+            found += [self.slot(account, key) for key in keys]
         return found
 
     def slot(self, account: Account, key: FactorKey) -> Slot:
@@ -109,7 +127,7 @@ class Outlook:
             work = Work(self.actor, account, self.actor.now)
             if hold := rulings.holding(work, key, effect.first_period):
                 caveat = f"It goes on file, but another factor governs for now. {hold.reason}"
-        expected = dict(expected_reports(account, pack, on_file))
+        expected = self._expected(account)
         return Slot(
             account=account,
             key=key,
@@ -121,28 +139,27 @@ class Outlook:
             due=due,
             filed=filed,
             required=key in expected and expected[key].required,
-            usual=self._usual(account, key),
+            usual=key in self._usual(account),
         )
 
-    def _pack(self, account: Account) -> Pack:
+    def _governing_pack(self, account: Account) -> Pack:
         return account.tariff.revision_on(self.actor.today(account.company)).pack
 
     def _on_file(self, account: Account) -> list[Filing]:
         return account.latest_filings  # type: ignore[attr-defined]
 
-    def _usual(self, account: Account, key: FactorKey) -> bool:
-        rules = self._pack(account).factor_rules(key)
-        if not (rules and rules.reports):
-            return False
+    def _expected_reports(self, account: Account) -> dict[FactorKey, Reports]:
+        return dict(expected_reports(account, self._pack(account), self._on_file(account)))
+
+    def _usual_keys(self, account: Account) -> list[FactorKey]:
         today = self.actor.today(account.company)
-        if any(c.direction == key.direction and c.since <= today for c in rules.reports.closed):
-            return False
-        if any(filing.key == key for filing in self._on_file(account)):
-            return True
-        if key.kind == "inter_mta":
-            return account.wireless
-        carried = not key.direction or account.only_direction in ("", key.direction)
-        return rules.reports.quarterly and carried and not key.traffic_class
+        filed = {filing.key for filing in self._on_file(account)}
+        return [
+            key
+            for key, reports in _reported_keys(self._pack(account)).items()
+            if (key in filed or _is_likely(account, key, reports))
+            and not any(c.direction == key.direction and c.since <= today for c in reports.closed)
+        ]
 
     def _effect(self, account: Account, key: FactorKey, filed_before: bool) -> Effect | Refusal:
         """Accounts that nothing holds share an answer, if their tariff and bill day are alike."""

@@ -28,7 +28,8 @@ def outstanding(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline
     this_quarter = report & Q(quarter=Period.of_month(today).quarter) & ~Exists(filed_since)
     still_open = ~report & (Q(case__closed_on=None) | Q(invoice__isnull=False))
     return deadlines.filter(
-        Q(status="open") | Q(status="missed") & (this_quarter | still_open),
+        Q(status="open") | this_quarter | still_open,
+        status__in=["open", "missed"],
         owed_by="customer",
         done_on=None,
     )
@@ -48,7 +49,7 @@ def asks(case: Case) -> list[Ask]:
     if case.closed_on:
         return []
     found = []
-    audit = next((audit for audit in case.audits.all() if not audit.ended_on), None)
+    audit = case.open_audit
     if audit and not audit.answered_on:
         found.append(Ask("supply_data", "Send your records for the audit"))
     elif any(r.by == "company" and not r.answered_on for r in case.requests.all()):

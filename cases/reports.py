@@ -119,12 +119,17 @@ def compliance(
     deadlines: QuerySet[Deadline], quarters: Sequence[Period], today: date
 ) -> list[Compliance]:
     """The required reports on each quarter's filing board, counted by their state there."""
+    required = deadlines.filter(kind=Deadline.Kind.REPORT, optional=False).order_by()
+    # Most are met, and an index alone counts those. Only the rest need a look at the filings.
+    met = required.filter(status=Deadline.Status.MET, quarter__in=quarters)
+    on_time = dict(met.values_list("quarter").annotate(count=Count("*")))
+    rest = required.exclude(status=Deadline.Status.MET)
     found = []
     for quarter in quarters:
-        board: QuerySet = agenda.report_board(deadlines.filter(optional=False), quarter, today)
-        counts = dict(board.order_by().values_list("state").annotate(Count("pk")))
-        states = ("filed", "late", "overdue", "waiting")
-        found.append(Compliance(quarter, *(counts.get(state, 0) for state in states)))
+        board: QuerySet = agenda.report_board(rest, quarter, today)
+        counts = dict(board.values_list("state").annotate(Count("pk")))
+        others = (counts.get(state, 0) for state in ("late", "overdue", "waiting"))
+        found.append(Compliance(quarter, on_time.get(quarter, 0), *others))
     return found
 
 

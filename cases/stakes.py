@@ -41,7 +41,7 @@ def total(amounts: Iterable[Decimal | None]) -> Decimal | None:
 
 def questioned(case: Case, ledger: Ledger) -> tuple[Period, Period | None]:
     """The periods audited, or contested, or else governed by the report in question."""
-    audit = case.audits.filter(ended_on=None).first()
+    audit = case.open_audit
     if audit and audit.covers_from:
         return audit.covers_from, audit.covers_to
     if case.contested_from:
@@ -53,14 +53,15 @@ def questioned(case: Case, ledger: Ledger) -> tuple[Period, Period | None]:
 
 def position(case: Case, ledger: Ledger, first: Period) -> Position | None:
     """The firmest figure that the case has reached."""
-    audit = case.audits.filter(ended_on=None).first()
+    audit = case.open_audit
     if audit and audit.finding is not None:
         return Position("the auditor's finding", audit.finding)
     if case.proposed_value is not None:
         return Position("the proposed factor", case.proposed_value)
-    developed = case.determinations.live().filter(source=Determination.Source.DEVELOPED).last()
-    if developed and developed.value is not None:
-        return Position("the developed factor", developed.value)
+    live = [ruling for ruling in case.determinations.all() if not ruling.voided_at]
+    developed = [ruling.value for ruling in live if ruling.source == Determination.Source.DEVELOPED]
+    if developed and developed[-1] is not None:
+        return Position("the developed factor", developed[-1])
     if case.factor_kind == "piu":
         measured = ledger.measured_piu(case.key, sample_periods(case.account, ledger.today))
         if measured is not None:

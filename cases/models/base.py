@@ -1,6 +1,7 @@
 """Fields and abstract models that the others share."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, Self
 
 from django.conf import settings
@@ -10,6 +11,11 @@ from django.db.models import Q
 
 from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, FACTOR_KINDS, TRAFFIC_CLASSES, FactorKey
+
+
+@cache
+def _stored_period(text: str) -> Period:
+    return Period(int(text[:4]), int(text[5:]))
 
 
 class PeriodField(models.Field):
@@ -23,7 +29,7 @@ class PeriodField(models.Field):
         return "CharField"
 
     def from_db_value(self, value: str | None, *_: Any) -> Period | None:
-        return Period(int(value[:4]), int(value[5:])) if value else None
+        return _stored_period(value) if value else None
 
     def to_python(self, value: Any) -> Period | None:
         try:

@@ -28,6 +28,7 @@ class Invoice(Fact):
 
     class Meta:
         ordering = ["-billed_on", "-pk"]
+        indexes = [models.Index(fields=["billed_on", "id"])]
         constraints = [
             models.UniqueConstraint(
                 fields=["account", "number"], condition=Q(voided_at=None), name="invoice_once"

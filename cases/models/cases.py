@@ -87,6 +87,10 @@ class Case(AboutFactor):
         label = self.factor_label or "noncompliance"
         return label[0].upper() + label[1:]
 
+    @property
+    def open_audit(self) -> "Audit | None":
+        return next((audit for audit in self.audits.all() if not audit.ended_on), None)
+
     def contests(self, period: Period) -> bool:
         if not self.contested_from or period < self.contested_from:
             return False

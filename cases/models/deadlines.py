@@ -67,6 +67,15 @@ class Deadline(AboutFactor):
         indexes = [
             models.Index(fields=["status", "due"]),
             models.Index(fields=["account", "quarter"]),
+            models.Index(fields=["due", "id"]),
+            models.Index(
+                fields=["quarter", "status", "optional", "account"],
+                condition=Q(kind="report"),
+                name="deadline_board",
+            ),
+            models.Index(
+                fields=["kind", "invoice"], condition=Q(done_on=None), name="deadline_unanswered"
+            ),
         ]
         constraints = [
             one_of("deadline", "status", ["open", "met", "missed", "passed", "cancelled"]),

@@ -43,6 +43,7 @@ class Filing(FactorFact):
 
     class Meta:
         ordering = ["received_on", "pk"]
+        indexes = [models.Index(fields=["account", "factor_kind", "direction", "received_on"])]
         constraints = [
             percentage("filing", "value"),
             one_of("filing", "factor_kind", FACTOR_KINDS),

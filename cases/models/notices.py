@@ -64,9 +64,10 @@ class Notice(models.Model):
     class Meta:
         ordering = ["-pk"]
         indexes = [
+            models.Index(fields=["dated", "id"]),
             models.Index(
                 fields=["account"], condition=Q(state="issued", sha256=""), name="notice_unfrozen"
-            )
+            ),
         ]
         constraints = [
             models.CheckConstraint(

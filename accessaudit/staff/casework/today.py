@@ -73,11 +73,14 @@ def case_stakes(request: Request) -> HttpResponse:
     cases = rows(request, Case).filter(closed_on=None, kind=Case.Kind.FACTOR)
     if _wants_own(request):
         cases = cases.filter(Q(owner=request.user) | Q(owner=None))
-    related = ("account__customer", "account__company", "account__tariff", "account__other_tariff")
+    newest = list(
+        cases.prefetch_related("account__customer", "audits", "determinations")[:CASES_PRICED]
+    )
+    ledgers = Ledger.of_each([case.account for case in newest], request.actor.now)
     priced = [
         (case, exposure)
-        for case in cases.prefetch_related(*related)[:CASES_PRICED]
-        if (exposure := stakes.exposure(case, Ledger(case.account, request.actor.now)))
+        for case, ledger in zip(newest, ledgers, strict=True)
+        if (exposure := stakes.exposure(case, ledger))
     ]
     context = {
         "priced": sorted(priced, key=lambda pair: abs(pair[1].amount or Decimal(0)), reverse=True),

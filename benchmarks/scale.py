@@ -1,0 +1,124 @@
+"""Time the pages, re-rating and the sweep of a large company, on PostgreSQL, gunicorn and Celery.
+
+    python benchmarks/scale.py [--accounts N] [--requests N] [--server URL]
+
+It makes a database of its own on the server, as a superuser, starts a private Redis, and removes
+both afterwards. It exits 1 if any target is missed.
+"""
+
+import argparse
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from tempfile import TemporaryDirectory
+from urllib.parse import urlsplit
+
+import django
+import psycopg
+from django.core.management import call_command
+
+from accessaudit import processes
+
+LOOPBACK = "127.0.0.1"
+
+
+def free_port() -> int:
+    with socket.create_server((LOOPBACK, 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def database(server: str) -> Iterator[str]:
+    name = f"accessaudit_scale_{os.getpid()}"
+    with psycopg.connect(server, autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name}")
+        try:
+            yield urlsplit(server)._replace(path=name).geturl()
+        finally:
+            admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def running(command: list[str], port: int | None = None) -> Iterator[None]:
+    """A process for the length of the block, which starts once it listens on `port`."""
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        try:
+            while port:
+                with socket.socket() as probe:
+                    if not probe.connect_ex((LOOPBACK, port)):
+                        break
+                if process.poll() is not None:
+                    sys.exit(f"This did not start: {' '.join(command)}")
+                time.sleep(0.1)
+            yield
+        finally:
+            process.terminate()
+
+
+def measure(accounts: int, requests: int) -> bool:
+    # These import models, so they wait until the settings name the new database.
+    import scale_data
+    import scale_pages
+    import scale_work
+
+    began = time.perf_counter()
+    company = scale_data.build(accounts)
+    print(f"Loaded in {time.perf_counter() - began:.0f} s: {scale_data.census()}")
+    met = []
+
+    def show(name: str, value: float, most: float, unit: str) -> None:
+        met.append(value <= most)
+        verdict, load = "ok" if met[-1] else "MISSED", os.getloadavg()[0]
+        print(f"{name:<44} {value:8.1f} {unit:<6} of {most:<4} {verdict:<6} load {load:.1f}")
+
+    port = free_port()
+    with running(processes.web(LOOPBACK, port), port):
+        pages = scale_pages.main_pages(company)
+        for page in pages:
+            show(page.name, scale_pages.percentile_95(port, page, requests), 200, "ms")
+        errors, summary = scale_pages.crowd(port, pages, company)
+        show(f"{scale_pages.USERS} users at once", errors, 0, "errors")
+        print(f"  {summary}")
+    show("Sweep with nothing to do", scale_work.idle_sweep(), 2000, "ms")
+    show("Re-rating one account", scale_work.rerate_one(company), 100, "ms")
+    with (
+        running(processes.worker("clock")),
+        running(processes.worker("jobs", os.cpu_count() or 1)),
+    ):
+        show("Re-rating all accounts", scale_work.rerate_all(company), 120, "s")
+    return all(met)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Benchmark a large company.")
+    parser.add_argument("--accounts", type=int, default=5000, help="a multiple of 10")
+    parser.add_argument("--requests", type=int, default=20, help="for each page")
+    parser.add_argument("--server", default=f"postgres://postgres@{LOOPBACK}/postgres")
+    args = parser.parse_args()
+    if args.accounts < 10 or args.accounts % 10 or args.requests < 1:
+        parser.error("--accounts must be a multiple of 10, and --requests at least 1")
+    with ExitStack() as stack:
+        folder, port = stack.enter_context(TemporaryDirectory()), free_port()
+        redis = ["redis-server", "--bind", LOOPBACK, "--port", str(port), "--save", ""]
+        stack.enter_context(running([*redis, "--dir", folder], port))
+        os.environ.update(
+            DJANGO_SETTINGS_MODULE="accessaudit.settings",
+            DATABASE_URL=stack.enter_context(database(args.server)),
+            REDIS_URL=f"redis://{LOOPBACK}:{port}/0",
+            ACCESSAUDIT_DATA=folder,
+            ACCESSAUDIT_URL="",
+            ACCESSAUDIT_API_RATE="100000",
+            EMAIL_URL="",
+            C_FORCE_ROOT="1",
+        )
+        django.setup()
+        call_command("migrate", verbosity=0)
+        return 0 if measure(args.accounts, args.requests) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

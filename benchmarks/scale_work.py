@@ -1,0 +1,107 @@
+"""The scale benchmark's background work: the sweep, and re-rating."""
+
+import statistics
+import time
+from collections.abc import Callable
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Count, Max, QuerySet
+from django.utils import timezone
+from scale_data import ORIGINALS, person
+
+from cases import broker, jobs, sweep
+from cases.access import Actor
+from cases.models import Account, Adjustment, Company, Determination, Job, Role
+from cases.models.jobs import Heartbeat
+from cases.workflows import setup
+from cases.workflows.step import bring_up_to_date
+from tariffs.periods import Period
+
+RERATED = 24
+PATIENCE = 1200  # seconds
+
+
+def idle_sweep() -> float:
+    """The slowest of five, in milliseconds."""
+    if sweep.accounts_due(timezone.now()).exists():
+        raise SystemExit("The sweep has something to do.")
+    return max(_milliseconds(sweep.sweep_all, timezone.now()) for _ in range(5))
+
+
+def rerate_one(company: Company) -> float:
+    """The median over one account of each kind, in milliseconds, with the lock and the commit."""
+    kinds = list(company.accounts.order_by("pk").values_list("pk", flat=True)[:ORIGINALS])
+    accounts = company.accounts.filter(pk__in=kinds)
+    newest = _revise(company, accounts, Decimal(55))
+    times = [_milliseconds(bring_up_to_date, Actor(None), account) for account in accounts]
+    _check_drafts(accounts, newest)
+    return statistics.median(times)
+
+
+def rerate_all(company: Company) -> float:
+    """Seconds from waking the sweep until the workers have finished every share."""
+    broker.wake(broker.SWEEP)
+    _wait_until(Heartbeat.objects.filter(part=Heartbeat.Part.JOBS).exists)
+    accounts = company.accounts.all()
+    newest = _revise(company, accounts, Decimal(45))
+    shares = Job.objects.filter(handler=sweep.RERATE)
+    began = time.perf_counter()
+    broker.wake(broker.SWEEP)
+    _wait_until(
+        lambda: (
+            not shares.filter(state__in=jobs.UNFINISHED).exists()
+            and not sweep.accounts_due(timezone.now()).exists()
+        )
+    )
+    seconds = time.perf_counter() - began
+    _check_drafts(accounts, newest)
+    return seconds
+
+
+def _revise(company: Company, accounts: QuerySet[Account], piu: Decimal) -> int:
+    """Overrule the originating PIU of the last billed periods. Returns the newest adjustment."""
+    actor = Actor(person(Role.ANALYST))
+    current = Period.of_month(actor.today(company))
+    with transaction.atomic():
+        Determination.objects.bulk_create(
+            Determination(
+                account=account,
+                factor_kind="piu",
+                direction="originating",
+                source=Determination.Source.AUDIT,
+                value=piu,
+                first_period=current - RERATED,
+                last_period=current - 1,
+                outranks=True,
+                decided_on=actor.today(company),
+                known_at=actor.now,
+                reason="Found by an audit.",
+            )
+            for account in accounts
+        )
+        setup.ask_for_rerating(actor, accounts)
+    return Adjustment.objects.aggregate(newest=Max("pk"))["newest"]
+
+
+def _check_drafts(accounts: QuerySet[Account], newest: int) -> None:
+    drafts = Adjustment.objects.filter(
+        pk__gt=newest, account__in=accounts, kind="rerate", state="draft", amount__isnull=False
+    )
+    complete = drafts.values("account").annotate(periods=Count("pk")).filter(periods=RERATED)
+    if lacking := accounts.count() - complete.count():
+        raise SystemExit(f"{lacking} accounts did not get {RERATED} priced drafts.")
+
+
+def _milliseconds(function: Callable[..., None], *args: object) -> float:
+    began = time.perf_counter()
+    function(*args)
+    return 1000 * (time.perf_counter() - began)
+
+
+def _wait_until(condition: Callable[[], bool]) -> None:
+    stop = time.monotonic() + PATIENCE
+    while not condition():
+        if time.monotonic() > stop:
+            raise SystemExit(f"The workers had not finished after {PATIENCE} seconds.")
+        time.sleep(0.5)
