@@ -123,6 +123,8 @@ class Outlook:
             filed = any(f.key.general == key.general and f.stands_for > closed for f in on_file)
             if effect.late:
                 caveat = f"Past the due date of {spell(windows.due(closed))}."
+                if effect.stands_for > closed:
+                    caveat += f" It counts as the report due {spell(due)}."
         if effect and account.pk in self._held:
             work = Work(self.actor, account, self.actor.now)
             if hold := rulings.holding(work, key, effect.first_period):

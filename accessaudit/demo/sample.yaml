@@ -27,6 +27,7 @@ companies:
     customer: Acme Long Distance
     tariff: lumos-va
     minutes: {intrastate: 200000}
+    reports: [70, 70, 70, 70, 70, 70]
     # The response fell due yesterday, which leaves it for the running sweep to notice.
     events:
     - {date: <q-3 10>, do: file_factor, factor: pvu.originating, value: 20}
@@ -41,6 +42,7 @@ companies:
     customer: Beanstalk Voice
     tariff: lumos-va
     minutes: {intrastate: 140000}
+    reports: [70, 70, 70, 70, 70, 70]
     events:
     - {date: <q-3 8>, do: file_factor, factor: pvu.originating, value: 15}
     - {date: <q-1 12>, do: file_factor, factor: pvu.originating, value: 55}
@@ -49,6 +51,7 @@ companies:
     customer: Cardboard Communications
     tariff: lumos-va
     minutes: {intrastate: 90000}
+    reports: [70, 70, 70, 70, 70, 70]
     events:
     - {date: <q-5 9>, do: file_factor, factor: pvu.originating, value: 10}
     - {date: <q-4 15>, do: file_factor, factor: pvu.originating, value: 38}
@@ -62,6 +65,7 @@ companies:
     customer: Acme Long Distance
     tariff: lumos-va
     minutes: {intrastate: 60000}
+    reports: [70, 70, 70, 70, 70, 70]
     events:
     - {date: <q-4 6>, do: file_factor, factor: pvu.originating, value: 22}
     - {date: <q-1 7>, do: file_factor, factor: pvu.originating, value: 40}

@@ -24,6 +24,7 @@ from cases.workflows import (
     disputes,
     filings,
     invoices,
+    rulings,
     usage,
 )
 from cases.workflows.step import bring_up_to_date
@@ -143,19 +144,16 @@ class Player:
         return None
 
     def _open_audit(self, actor: Actor, event: events.OpenAudit) -> None:
-        """A case file does not name auditors, so one is taken as named and agreed."""
+        """A case file does not name auditors, so one is taken as named and agreed where needed."""
         on_factor = (actor, self.account, event.factor)
+        covers = (event.covers[0], event.covers[-1]) if event.covers else None
         audit = audits.open_audit(
-            *on_factor,
-            by=event.by,
-            covers=(event.covers[0], event.covers[-1]) if event.covers else None,
-            auditor=AUDITOR,
-            delivery=self._delivery(event),
+            *on_factor, by=event.by, covers=covers, delivery=self._delivery(event)
         )
-        if (
-            audit.case.revision.pack.require_factor(event.factor).audits[event.by].auditor
-            == "agreed_independent"
-        ):
+        needs = rulings.audit_rule(audit).auditor
+        if needs != "independent_on_request":
+            audits.name_auditor(*on_factor, AUDITOR)
+        if needs == "agreed_independent":
             audits.agree_auditor(*on_factor)
 
     def _take_simple_step(self, actor: Actor, event: events.SimpleStep) -> None:

@@ -153,8 +153,10 @@ def cautions(tariff: Tariff, pack: Pack, effective_on: date | None) -> list[str]
     if later := spans(tariff, effective_on)[1:]:
         listed = " and ".join(f"revision {r.number} ({spell(day)})" for day, r in later if day)
         found.append(f"These rules would govern both before and after the date of {listed}.")
-    altered = (change.before for change in compare(before, pack).rates if change.before)
-    if past := {row.name for row in altered}:
+    changes = compare(before, pack).rates
+    if past := {
+        c.after.name for c in changes if c.before and c.after and c.before.rate != c.after.rate
+    }:
         found.append(
             f"This changes rates for every day that they cover, past periods included: "
             f"{', '.join(sorted(past))}. For a new price, add a row with its own first day."
@@ -163,7 +165,7 @@ def cautions(tariff: Tariff, pack: Pack, effective_on: date | None) -> list[str]
     if known and (new := {row.name for row in pack.rates.rows if row.element not in known}):
         found.append(f"New elements are charged on top of the others: {', '.join(sorted(new))}.")
     dated = {row.element for row in pack.rates.rows if row.starts}
-    added = (change.rate for change in compare(before, pack).rates if not change.before)
+    added = (change.rate for change in changes if not change.before)
     if early := {row.name for row in added if not row.starts and row.element in dated & known}:
         listed = ", ".join(sorted(early))
         found.append(f"A rate with no date gives way to its element's dated rates: {listed}.")

@@ -27,7 +27,9 @@ from tariffs.terms import DIRECTIONS, JURISDICTIONS, TRAFFIC_CLASSES, plain
 
 class UsageForm(forms.Form):
     period = PeriodField()
-    end_office = forms.ModelChoiceField(EndOffice.objects.none(), to_field_name="clli")
+    end_office = forms.ModelChoiceField(
+        EndOffice.objects.none(), to_field_name="clli", empty_label="Choose one"
+    )
     direction = forms.ChoiceField(choices=list(DIRECTIONS.items()))
     traffic_class = forms.ChoiceField(choices=list(TRAFFIC_CLASSES.items()))
 

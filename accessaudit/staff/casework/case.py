@@ -128,7 +128,13 @@ def what_if(request: Request, pk: int) -> HttpResponse:
     ledger, pack, key = Ledger(case.account, request.actor.now), case.revision.pack, case.key
     first, last = stakes.questioned(case, ledger)
     ours = stakes.position(case, ledger, first)
-    usual = {"value": ours and pack.stored(key, ours.value), "first": first, "last": last}
+    suggested, timeline = ours.value if ours else None, ledger.timeline(first)
+    if suggested == timeline.customer_share(key, first).value and (
+        filed := timeline.filed(key, first)
+    ):
+        suggested = filed.value  # the company's figure is in force already, so try the customer's
+    value = None if suggested is None else pack.stored(key, suggested)
+    usual = {"value": value, "first": first, "last": last}
     asked = request.GET.dict()
     form = WhatIfForm(usual | asked if ours or "value" in asked else None, initial=usual)
     if key.kind == "piu":

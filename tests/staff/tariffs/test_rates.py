@@ -51,6 +51,15 @@ def test_the_preview_warns_of_a_new_element_and_a_lost_territory(account, admin)
     ]
 
 
+def test_the_preview_warns_that_a_changed_price_reaches_past_periods(world, admin):
+    sheet = file("n.csv", "element,unit,rate,clause\ninterconnection,minute,0.009,6.7.1\n")
+    shown = preview(
+        admin, url("rate_import", world.tariff("fusion-ok").pk), sheet=sheet, mode="add"
+    )
+    [warning] = shown.context["warnings"]
+    assert "past periods included: Interconnection charge" in warning
+
+
 def test_the_preview_warns_of_an_undated_rate_and_a_facility_left_without_one(world, admin):
     account = world.account("blue-ridge-ga")
     element = next(iter(account.facility_elements()))
