@@ -3592,6 +3592,14 @@ class Migration(migrations.Migration):
                 name="deadline_unanswered",
             ),
         ),
+        migrations.AddIndex(
+            model_name="deadline",
+            index=models.Index(
+                condition=models.Q(("done_on", None), ("status__in", ["open", "missed"])),
+                fields=["account", "due"],
+                name="deadline_outstanding",
+            ),
+        ),
         migrations.AddConstraint(
             model_name="deadline",
             constraint=models.CheckConstraint(
