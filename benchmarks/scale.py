@@ -8,6 +8,7 @@ both afterwards. It exits 1 if any target is missed.
 
 import argparse
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -101,6 +102,7 @@ def main() -> int:
     args = parser.parse_args()
     if args.accounts < 10 or args.accounts % 10 or args.requests < 1:
         parser.error("--accounts must be a multiple of 10, and --requests at least 1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it still tidies up
     with ExitStack() as stack:
         folder, port = stack.enter_context(TemporaryDirectory()), free_port()
         redis = ["redis-server", "--bind", LOOPBACK, "--port", str(port), "--save", ""]

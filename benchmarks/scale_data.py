@@ -213,10 +213,9 @@ def _multiply(copies: int, first_customer: int) -> None:
                 f"FROM generate_series(1, {copies - 1}) n, {table} WHERE {owned} ORDER BY n, id"
             )
             cursor.execute(f"SELECT setval('{table}_id_seq', {highest[model] * copies + 1})")
-            cursor.execute(f"VACUUM ANALYZE {table}")
         connection.close()
 
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(copy, COPIED))
     with connection.cursor() as cursor:
-        cursor.execute("ANALYZE")
+        cursor.execute("VACUUM ANALYZE")

@@ -53,20 +53,21 @@ class Ledger:
         return cls(account, account.company.end_of(day))
 
     @classmethod
-    def of_each(
-        cls, accounts: Sequence[Account], now: datetime, periods: Sequence[Period] | None = None
-    ) -> list["Ledger"]:
-        """Many in the same few queries. Given `periods`, they know the usage of no others."""
+    def of_each(cls, accounts: Sequence[Account], now: datetime) -> list["Ledger"]:
+        """Many in the same few queries. Follow it with `load_usage`."""
         prefetch_related_objects(
             accounts,
             *("company", "tariff", "other_tariff", "filings", "determinations"),
             *("facilities__end_office", "billed_periods"),
         )
-        usage = _read_usage(accounts, periods)
-        ledgers = [cls(account, now) for account in accounts]
+        return [cls(account, now) for account in accounts]
+
+    @staticmethod
+    def load_usage(ledgers: Sequence["Ledger"], periods: Sequence[Period]) -> None:
+        """Give new ledgers the usage of these periods, and of no others, in one query."""
+        usage = _read_usage([ledger.account for ledger in ledgers], periods)
         for ledger in ledgers:
             ledger._usage = usage[ledger.account.pk]
-        return ledgers
 
     @cached_property
     def reports(self) -> list[Report]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache, lru_cache
 
-from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
+from django.db.models import F, Max, Prefetch, Q, QuerySet, Window
 
 from cases.access import Actor
 from cases.models import Account, Determination, Filing
@@ -81,9 +81,10 @@ class Outlook:
         # A year back is earlier than any period that a filing made today could reach.
         recent = Period.of_month(actor.now.date()) - 12
         reports = Filing.objects.live().filter(party="customer")
-        same = {f: OuterRef(f) for f in ("account", "factor_kind", "direction", "traffic_class")}
-        newer = Exists(reports.filter(received_on__gt=OuterRef("received_on"), **same))
-        latest = reports.filter(Q(stands_for__gte=(recent + 11).quarter) | ~newer)
+        same = ["account", "factor_kind", "direction", "traffic_class"]
+        latest = reports.annotate(newest=Window(Max("received_on"), partition_by=same)).filter(
+            Q(stands_for__gte=(recent + 11).quarter) | Q(received_on=F("newest"))
+        )
         holds = Determination.objects.live().filter(
             Q(last_period=None) | Q(last_period__gte=recent), Q(outranks=True) | Q(locks=True)
         )

@@ -1,8 +1,11 @@
 """The money in an open case: the customer's factor against the one that the company would use."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
+
+from django.db.models import prefetch_related_objects
 
 from cases.ledger import Ledger, Stake
 from cases.models import Case, Determination
@@ -84,6 +87,19 @@ def exposure(case: Case, ledger: Ledger) -> Exposure | None:
         return None
     amount = total(_over_filed(ledger, stake) for stake in stakes)
     return Exposure(ours, [stake.period for stake in stakes], amount)
+
+
+def exposures(cases: Sequence[Case], now: datetime) -> list[tuple[Case, Exposure]]:
+    """Those that have one, in the same few queries however many there are."""
+    prefetch_related_objects(cases, "account", "audits", "determinations")
+    ledgers = Ledger.of_each([case.account for case in cases], now)
+    pairs = list(zip(cases, ledgers, strict=True))
+    periods: set[Period] = set()
+    for case, ledger in pairs:
+        periods.update(sample_periods(case.account, ledger.today))
+        periods.update(questioned(case, ledger)[0].through(case.account.period_of(ledger.today)))
+    Ledger.load_usage(ledgers, sorted(periods))
+    return [(case, found) for case, ledger in pairs if (found := exposure(case, ledger))]
 
 
 def _over_filed(ledger: Ledger, stake: Stake) -> Decimal | None:

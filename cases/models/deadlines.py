@@ -76,6 +76,11 @@ class Deadline(AboutFactor):
             models.Index(
                 fields=["kind", "invoice"], condition=Q(done_on=None), name="deadline_unanswered"
             ),
+            models.Index(
+                fields=["account", "due"],
+                condition=Q(done_on=None, status__in=["open", "missed"]),
+                name="deadline_outstanding",
+            ),
         ]
         constraints = [
             one_of("deadline", "status", ["open", "met", "missed", "passed", "cancelled"]),

@@ -37,8 +37,10 @@ def from_other_customers(actor: Actor, account: Account, key: FactorKey) -> Deci
     periods = sample_periods(account, actor.today(account.company))
     used = Usage.objects.filter(account=OuterRef("pk"), period__in=periods)
     others = account.tariff.accounts.filter(Exists(used)).exclude(customer=account.customer)
+    ledgers = Ledger.of_each(list(others), actor.now)
+    Ledger.load_usage(ledgers, periods)
     interstate = total = Fraction(0)
-    for ledger in Ledger.of_each(list(others), actor.now, periods):
+    for ledger in ledgers:
         for split in (s for period in periods for s in ledger.rate_as_billed(period).splits):
             group = split.group
             if group.direction == key.direction and key.traffic_class in ("", group.traffic_class):

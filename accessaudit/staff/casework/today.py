@@ -12,7 +12,6 @@ from django.views.decorators.http import require_safe
 from accessaudit.staff.casework.tasks import with_links
 from accessaudit.web.pages import Request, page, rows
 from cases import access, agenda, stakes
-from cases.ledger import Ledger
 from cases.models import Account, Adjustment, Case, Claim, Deadline, Notice, Task
 from cases.models.imports import Contradiction
 
@@ -73,15 +72,8 @@ def case_stakes(request: Request) -> HttpResponse:
     cases = rows(request, Case).filter(closed_on=None, kind=Case.Kind.FACTOR)
     if _wants_own(request):
         cases = cases.filter(Q(owner=request.user) | Q(owner=None))
-    newest = list(
-        cases.prefetch_related("account__customer", "audits", "determinations")[:CASES_PRICED]
-    )
-    ledgers = Ledger.of_each([case.account for case in newest], request.actor.now)
-    priced = [
-        (case, exposure)
-        for case, ledger in zip(newest, ledgers, strict=True)
-        if (exposure := stakes.exposure(case, ledger))
-    ]
+    newest = list(cases.select_related("account__customer")[:CASES_PRICED])
+    priced = stakes.exposures(newest, request.actor.now)
     context = {
         "priced": sorted(priced, key=lambda pair: abs(pair[1].amount or Decimal(0)), reverse=True),
         "total": stakes.total(exposure.amount for _, exposure in priced),
