@@ -1,5 +1,6 @@
 """Filters that every page and letter has without loading them."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -117,3 +118,10 @@ def badge(text: Any, tone: str = "") -> str:
 def compared(trace: dict[str, Any]) -> list[dict[str, Any]]:
     """A re-rating's lines as billed, beside its lines as now known."""
     return bill.compare(trace["billed"], trace["now"])
+
+
+@register.filter
+def shared_notes(adjustments: Iterable[Any]) -> dict[str, Any]:
+    """The readings behind several adjustments, each once."""
+    cited = (reading for adjustment in adjustments for reading in adjustment.trace["readings"])
+    return {"readings": list({reading["text"]: reading for reading in cited}.values())}

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from cases import access
 from cases.access import ADMINISTRATORS, STAFF, Roles
@@ -101,7 +101,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     mine = portals(here)
     portal = next((portal for portal in mine if portal.namespace == namespace), mine[0])
     menu = {
-        group: [(link.label, _href(link.route)) for link in links if link.roles & held]
+        group: [(link.label, reverse(link.route)) for link in links if link.roles & held]
         for group, links in portal.groups.items()
     }
     hrefs = [href for links in menu.values() for _, href in links if request.path.startswith(href)]
@@ -116,10 +116,3 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "can_approve": bool(held & access.APPROVERS),
         "can_administer": bool(held & ADMINISTRATORS),
     }
-
-
-def _href(route: str) -> str:
-    try:
-        return reverse(route)
-    except NoReverseMatch:
-        return "#"

@@ -87,6 +87,7 @@ def test_a_statement_shows_each_adjustment_and_the_net(world, read_pdf):
     for adjustment in posted:
         assert f"Owed by the customer: ${adjustment.amount:,}" in text
         assert adjustment.trace["now"]["lines"][0]["name"] in text
+    assert text.count("Seconds are summed") == 1  # a reading is given once, not for each period
 
 
 def test_the_issued_pdf_is_frozen_once(world, request_data, read_pdf):
