@@ -18,3 +18,4 @@ def use_only_folder(folder: str) -> None:
         if name in SERVICES or name.startswith("ACCESSAUDIT_"):
             del os.environ[name]
     os.environ["ACCESSAUDIT_DATA"] = folder
+    os.environ["DJANGO_SETTINGS_MODULE"] = "accessaudit.settings"  # others may name a database

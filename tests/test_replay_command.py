@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -15,7 +16,10 @@ AGREED = (ROOT / "tests/casefiles/lumos-agreed-revision.yaml").read_text()
 
 def run(*arguments):
     command = [sys.executable, "-m", "accessaudit", "replay", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, cwd=ROOT, check=False)
+    # A replay must use its scratch database whatever the environment names.
+    elsewhere = {"DATABASE_URL": "sqlite:////absent/real.db", "DJANGO_SETTINGS_MODULE": "absent"}
+    options = {"capture_output": True, "text": True, "cwd": ROOT, "env": os.environ | elsewhere}
+    return subprocess.run(command, check=False, **options)
 
 
 def test_json_is_only_what_was_observed_and_a_difference_exits_1(tmp_path):
