@@ -11,6 +11,7 @@ from django.utils.deprecation import MiddlewareMixin
 from rest_framework import exceptions, serializers
 from rest_framework.permissions import SAFE_METHODS
 
+from accessaudit.web.downloads import FileMissing
 from cases.notices.pdf import PdfUnavailable
 from tariffs.errors import FileError, Refusal
 
@@ -28,7 +29,7 @@ STATUSES = {
     422: ("refused", "The tariff, or the state of the record, does not allow this."),
     429: ("rate_limited", "Too many requests. Wait for the seconds in Retry-After."),
     500: ("server_error", "Something went wrong here. The server's log gives the cause."),
-    503: ("unavailable", "This server cannot make PDFs."),
+    503: ("unavailable", "This server cannot make PDFs, or a stored file is missing."),
 }
 
 
@@ -86,7 +87,7 @@ def handle(raised: Exception, context: dict[str, Any]) -> JsonResponse | None:
             return error(404)
         case PermissionDenied():
             return error(403, str(raised))
-        case PdfUnavailable():
+        case PdfUnavailable() | FileMissing():
             return error(503, str(raised))
         case exceptions.APIException():
             response = error(raised.status_code, str(raised.detail))

@@ -1,31 +1,36 @@
 """Stored files. Each is served only after a permission check, and each download is recorded."""
 
-from django.http import FileResponse, HttpResponse
+from functools import wraps
+from typing import Any
+
+from django.db.models.fields.files import FieldFile
+from django.http import FileResponse, Http404, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from accessaudit.web.pages import Request, fetch, page
+from accessaudit.web.pages import Request, View, fetch, page
 from cases import access, history
 from cases.access import Actor
-from cases.models import Notice, Upload
+from cases.bundle import make_bundle
+from cases.models import Case, Notice, Upload
+from cases.models.imports import Import
 from cases.notices import pdf
 
 
+class FileMissing(Exception):
+    """The database names a file that the data folder lacks."""
+
+
 def attachment(content: bytes, filename: str, content_type: str) -> HttpResponse:
-    disposition = content_disposition_header(True, filename) or "attachment"
-    return HttpResponse(content, content_type, headers={"Content-Disposition": disposition})
+    return HttpResponse(content, content_type, headers=_named(filename))
 
 
 def serve_upload(actor: Actor, upload: Upload) -> FileResponse:
+    response = _stored(upload.file, upload.name, "application/octet-stream")
     _record(actor, upload, upload.name)
-    return FileResponse(
-        upload.file.open("rb"),
-        as_attachment=True,
-        filename=upload.name,
-        content_type="application/octet-stream",
-    )
+    return response
 
 
 def serve_notice(actor: Actor, notice: Notice) -> HttpResponse:
@@ -34,19 +39,61 @@ def serve_notice(actor: Actor, notice: Notice) -> HttpResponse:
     return attachment(content, f"{notice.reference}.pdf", "application/pdf")
 
 
+def serve_rejected_rows(actor: Actor, batch: Import) -> FileResponse:
+    if not batch.rejected_rows:
+        raise Http404("This import has no rejected rows.")
+    name = f"import-{batch.pk}-rejected.csv"
+    response = _stored(batch.rejected_rows, name, "text/csv; charset=utf-8")
+    summary = f"Downloaded the rejected rows of {batch}."
+    history.record(actor, batch.company, "downloaded", summary, subject=batch)
+    return response
+
+
+def serve_bundle(actor: Actor, case: Case) -> StreamingHttpResponse:
+    bundle = make_bundle(actor, case)
+    return StreamingHttpResponse(bundle.chunks(), "application/zip", headers=_named(bundle.name))
+
+
+def may_be_unavailable(view: View) -> View:
+    """Say why a file cannot be had, and what to do about it."""
+
+    @wraps(view)
+    def explained(request: Request, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        try:
+            return view(request, *args, **kwargs)
+        except (FileMissing, pdf.PdfUnavailable) as error:
+            context = {"title": "This file is not available", "advice": str(error)}
+            return render(request, "web/unavailable.html", context, status=503)
+
+    return explained
+
+
 @page(access.EVERYONE)
 @require_safe
+@may_be_unavailable
 def upload(request: Request, pk: int) -> HttpResponseBase:
     return serve_upload(request.actor, fetch(request, Upload, pk))
 
 
 @page(access.EVERYONE)
 @require_safe
+@may_be_unavailable
 def notice_pdf(request: Request, pk: int) -> HttpResponseBase:
+    return serve_notice(request.actor, fetch(request, Notice, pk))
+
+
+def _named(filename: str) -> dict[str, str]:
+    return {"Content-Disposition": content_disposition_header(True, filename) or "attachment"}
+
+
+def _stored(file: FieldFile, name: str, content_type: str) -> FileResponse:
     try:
-        return serve_notice(request.actor, fetch(request, Notice, pk))
-    except pdf.PdfUnavailable as error:
-        return render(request, "web/no_pdf.html", {"advice": str(error)}, status=503)
+        opened = file.open("rb")
+    except FileNotFoundError:
+        raise FileMissing(
+            f"The stored copy of {name} is missing. Restore {file.name} from a backup."
+        ) from None
+    return FileResponse(opened, as_attachment=True, filename=name, content_type=content_type)
 
 
 def _record(actor: Actor, row: Upload | Notice, name: str) -> None:

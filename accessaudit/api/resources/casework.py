@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from django.http import StreamingHttpResponse
-from django.utils.http import content_disposition_header
 from rest_framework import serializers
 
 from accessaudit.api import fields, listing
@@ -17,8 +15,8 @@ from accessaudit.api.serializers import (
     ReasonSerializer,
     Row,
 )
+from accessaudit.web import downloads
 from cases import access
-from cases.bundle import make_bundle
 from cases.models import Account, Case, Deadline, Flag, Task, User
 from cases.workflows import casework, noncompliance
 from tariffs.terms import DELIVERY_METHODS, PARTIES
@@ -84,9 +82,7 @@ class Cases(CaseSteps, Assignable):
     @get(access.STAFF, file="application/zip")
     def bundle(self, case: Case) -> Any:
         """Download the evidence bundle."""
-        bundle = make_bundle(self.actor, case)
-        headers = {"Content-Disposition": content_disposition_header(True, bundle.name) or ""}
-        return StreamingHttpResponse(bundle.chunks(), "application/zip", headers=headers)
+        return downloads.serve_bundle(self.actor, case)
 
 
 class DeadlineSerializer(Row):

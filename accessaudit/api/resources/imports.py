@@ -4,7 +4,6 @@ from dataclasses import fields as fields_of
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import FileResponse, Http404
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.serializers import BooleanField, CharField, ChoiceField, IntegerField, ListField
@@ -12,7 +11,8 @@ from rest_framework.serializers import BooleanField, CharField, ChoiceField, Int
 from accessaudit.api import fields, listing
 from accessaudit.api.resource import Records, get, post
 from accessaudit.api.serializers import Body, ReasonSerializer, Row
-from cases import access, history
+from accessaudit.web import downloads
+from cases import access
 from cases.imports import batches, studies
 from cases.imports.reading import Reading
 from cases.models import Account, Case, Upload
@@ -188,12 +188,7 @@ class Imports(Records):
     @get(file="text/csv")
     def rejected_rows(self, batch: Import) -> Any:
         """Download the rejected rows, each with its reason."""
-        if not batch.rejected_rows:
-            raise Http404
-        summary = f"Downloaded the rejected rows of {batch}."
-        history.record(self.actor, batch.company, "downloaded", summary, subject=batch)
-        name, file = f"import-{batch.pk}-rejected.csv", batch.rejected_rows.open("rb")
-        return FileResponse(file, as_attachment=True, filename=name, content_type="text/csv")
+        return downloads.serve_rejected_rows(self.actor, batch)
 
 
 class TrafficSerializer(serializers.Serializer):

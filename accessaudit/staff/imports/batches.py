@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.db.models import Count, Sum
-from django.http import FileResponse, Http404, HttpResponse
+from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -13,10 +13,11 @@ from django_filters import ChoiceFilter, FilterSet
 
 from accessaudit.staff.imports import common, flags
 from accessaudit.staff.imports.forms import BringInForm, CallsForm, TableForm, WithdrawForm
+from accessaudit.web.downloads import may_be_unavailable, serve_rejected_rows
 from accessaudit.web.forms import attempt, bind, form_page
-from accessaudit.web.lists import EXPORTS, Column, list_page, spreadsheet, table
+from accessaudit.web.lists import Column, list_page, spreadsheet, table
 from accessaudit.web.pages import Request, View, fetch, form_view, page, rows
-from cases import access, history
+from cases import access
 from cases.access import Actor
 from cases.imports import batches, gaps, withdrawal
 from cases.imports.calls import FIELDS as CALL_FIELDS
@@ -157,18 +158,9 @@ def reading(request: Request, pk: int) -> HttpResponse:
 
 @page(access.STAFF)
 @require_safe
+@may_be_unavailable
 def rejected(request: Request, pk: int) -> HttpResponseBase:
-    batch = fetch(request, Import, pk)
-    if not batch.rejected_rows:
-        raise Http404("This import has no rejected rows.")
-    summary = f"Downloaded the rejected rows of {batch}."
-    history.record(request.actor, batch.company, "downloaded", summary, subject=batch)
-    return FileResponse(
-        batch.rejected_rows.open("rb"),
-        as_attachment=True,
-        filename=f"import-{batch.pk}-rejected.csv",
-        content_type=EXPORTS["csv"],
-    )
+    return serve_rejected_rows(request.actor, fetch(request, Import, pk))
 
 
 @page(access.STAFF)

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from accessaudit.staff.setup.checklist import checklist
 from accessaudit.staff.setup.forms import CompanyForm, ProceduresForm
+from accessaudit.web.downloads import may_be_unavailable
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.pages import SESSION_COMPANY, Request, fetch, form_view, page
 from cases import access
@@ -68,6 +69,7 @@ def overview(request: Request) -> HttpResponse:
 
 @page(access.ADMINISTRATORS)
 @form_view
+@may_be_unavailable
 def edit(request: Request) -> HttpResponse:
     form = bind(request, CompanyForm, instance=fetch(request, Company, request.company.pk))
     if "sample" in request.POST and form.is_valid():
@@ -110,6 +112,7 @@ def new(request: Request) -> HttpResponse:
 
 @page(access.STAFF)
 @require_safe
+@may_be_unavailable
 def sample_letter(request: Request) -> HttpResponse:
     return _sample(request, request.company)
 
@@ -117,8 +120,4 @@ def sample_letter(request: Request) -> HttpResponse:
 def _sample(request: Request, company: Company) -> HttpResponse:
     notice = {"subject": "A sample letter", "dated": request.today, "content": SAMPLE_LETTER}
     context = {"letterhead": company, "notice": notice, "mark": "Sample", "preview": True}
-    try:
-        content = pdf.render_pdf("letters/notice.html", context)
-    except pdf.PdfUnavailable as error:
-        return render(request, "web/no_pdf.html", {"advice": str(error)}, status=503)
-    return HttpResponse(content, "application/pdf")
+    return HttpResponse(pdf.render_pdf("letters/notice.html", context), "application/pdf")
