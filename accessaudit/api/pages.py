@@ -7,11 +7,11 @@ from django import forms
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from accessaudit.api.schema import document
 from accessaudit.web.forms import attempt, bind
-from accessaudit.web.pages import Request, page, public
+from accessaudit.web.pages import Request, form_view, page, public
 from cases import access
 from cases.models.api import ApiToken
 from cases.workflows import tokens
@@ -39,7 +39,7 @@ def reference(request: HttpRequest) -> HttpResponse:
 
 
 @page(access.EVERYONE)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 @reauthentication_required  # a token outlives the session, so a borrowed one must not make it
 @never_cache
 def token_list(request: Request) -> HttpResponse:

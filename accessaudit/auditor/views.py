@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from accessaudit.auditor.reports import reports_in_question
 from accessaudit.portal.casework import case_context
 from accessaudit.portal.threads import receive_message
 from accessaudit.steps.base import Target
@@ -52,14 +53,7 @@ def home(request: Request) -> HttpResponse:
 def case(request: Request, pk: int) -> HttpResponse:
     found = _fetch(request, pk)
     pack = found.revision.pack
-    # The factor under audit, and nothing else of the account.
-    reports = found.account.filings.live().filter(
-        party="customer",
-        received_on__lte=found.closed_on or request.today,
-        traffic_class__in=["", found.traffic_class],
-        factor_kind=found.factor_kind,
-        direction=found.direction,
-    )
+    reports = reports_in_question(found, request.today)
     context = case_context(request, found, "auditor") | {
         "reports": [(filing, pack.state(filing.key, filing.value)) for filing in reports.reverse()],
         "offer": find_offer(_target(request, found), FINDING),

@@ -11,12 +11,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods
 
 from accessaudit.people.forms import NewLoginForm
 from accessaudit.staff.setup.forms import US_ZONES
 from accessaudit.web.forms import bind, form_page
-from accessaudit.web.pages import public
+from accessaudit.web.pages import form_view, public
 from cases.access import Actor
 from cases.models import Company
 from cases.outbox.queue import link
@@ -43,7 +42,7 @@ def setup_address() -> str | None:
 
 
 @public
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 @never_cache
 def first_run(request: HttpRequest) -> HttpResponse:
     if not people.is_first_run():

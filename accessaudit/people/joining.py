@@ -7,19 +7,18 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods
 
 from accessaudit.people.forms import NewLoginForm
 from accessaudit.people.single_sign_on import may_lead_to_provider
 from accessaudit.web.forms import attempt, bind, form_page
-from accessaudit.web.pages import SESSION_COMPANY, public
+from accessaudit.web.pages import SESSION_COMPANY, form_view, public
 from cases.access import Actor
 from cases.models import User
 from cases.workflows import invitations, people
 
 
 @public
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 @never_cache
 @may_lead_to_provider
 def invitation(request: HttpRequest, token: str) -> HttpResponse:

@@ -2,18 +2,17 @@
 
 from django.conf import settings
 from django.http import HttpResponse
-from django.views.decorators.http import require_http_methods
 
 from accessaudit.people import two_factor
 from accessaudit.people.forms import NameForm
 from accessaudit.web.forms import bind, form_page
-from accessaudit.web.pages import Request, page
+from accessaudit.web.pages import Request, form_view, page
 from cases import access
 from cases.workflows import people
 
 
 @page(access.EVERYONE)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def profile(request: Request) -> HttpResponse:
     user = request.user
 

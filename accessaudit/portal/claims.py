@@ -11,19 +11,13 @@ from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from accessaudit.portal.common import (
-    BanFilter,
-    account_column,
-    address,
-    chosen,
-    format_of,
-)
+from accessaudit.portal.common import BanFilter, account_column, address, format_of
 from accessaudit.portal.previews import Preview, sheet_page
 from accessaudit.portal.threads import thread
 from accessaudit.web.fields import MoneyField, ParagraphField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column, list_page, spreadsheet
-from accessaudit.web.pages import Request, fetch, form_view, page, rows
+from accessaudit.web.pages import Request, chosen, fetch, form_view, page, rows
 from cases.access import CUSTOMERS
 from cases.bulk import claims as bulk
 from cases.models import Adjustment, Claim, Invoice

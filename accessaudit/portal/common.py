@@ -1,17 +1,15 @@
 """What the customer's pages share."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import django_filters as filters
 from django.db.models import Model
-from django.http import Http404
 from django.urls import reverse
 
 from accessaudit.web.lists import Column
-from accessaudit.web.pages import Request, fetch
-
-M = TypeVar("M", bound=Model)
+from accessaudit.web.pages import Request
+from accessaudit.web.pages import chosen as chosen
 
 
 class BanFilter(filters.FilterSet):
@@ -30,16 +28,6 @@ def address_of(name: str) -> Callable[[Any], str | None]:
 
 def account_column() -> Column:
     return Column("BAN", "account.ban", "account__ban", "code", address_of("account"))
-
-
-def chosen(request: Request, model: type[M], name: str) -> M | None:
-    """The row that the query string names, if it names one."""
-    text = request.GET.get(name, "")
-    if not text:
-        return None
-    if not text.isdecimal() or len(text) > 18:
-        raise Http404
-    return fetch(request, model, int(text))
 
 
 def format_of(request: Request) -> str:

@@ -2,15 +2,13 @@
 
 from typing import Any
 
-from django import forms
 from django.db.models import Model
 from django.http import HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accessaudit.portal.common import address
-from accessaudit.web.fields import ParagraphField
-from accessaudit.web.forms import bind, form_page
+from accessaudit.web.forms import MessageForm, bind, form_page
 from accessaudit.web.pages import Request, fetch, page, rows
 from accessaudit.web.uploads import receive_files
 from cases.access import CUSTOMERS
@@ -18,10 +16,6 @@ from cases.models import Case, Claim, HistoryEntry, Message, Notice, Upload
 from cases.timeline import case_timeline
 from cases.workflows import evidence
 from cases.workflows.evidence import Topic
-
-
-class MessageForm(forms.Form):
-    text = ParagraphField(label="Message")
 
 
 def thread(request: Request, topic: Topic, namespace: str = "portal") -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The links, columns and filters that staff pages share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 from django import forms
 from django.db.models import Model, Q, QuerySet
@@ -19,9 +20,14 @@ def address(row: Model) -> str:
     return reverse(f"staff:{row._meta.model_name}", args=[row.pk])
 
 
+def address_of(name: str) -> Callable[[Any], str | None]:
+    """For a column that links to a related row."""
+    return lambda row: address(related) if (related := getattr(row, name)) else None
+
+
 ACCOUNT_COLUMNS = (
     Column("Customer", "account.customer.name", "account__customer__name"),
-    Column("BAN", "account.ban", "account__ban", "code", lambda row: address(row.account)),
+    Column("BAN", "account.ban", "account__ban", "code", address_of("account")),
 )
 
 

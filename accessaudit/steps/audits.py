@@ -5,11 +5,7 @@ from django import forms
 from accessaudit.steps.base import DatedForm, LetterForm, ReasonForm, StepForm
 from accessaudit.web.fields import MoneyField, ParagraphField, PercentField, PeriodField
 from cases.models import Case
-from cases.workflows import (
-    audit_results,
-    audits,
-    rulings,
-)
+from cases.workflows import audit_results, audits, rulings
 from tariffs.errors import Refusal
 from tariffs.periods import Period
 

@@ -5,11 +5,7 @@ from django import forms
 from accessaudit.steps.base import DatedForm, LetterForm, NoteForm, ReasonForm, StepForm
 from accessaudit.web.fields import DayField, PercentField, PeriodField
 from cases.models import Case
-from cases.workflows import (
-    data_requests,
-    development,
-    disputes,
-)
+from cases.workflows import data_requests, development, disputes
 from tariffs.terms import DEVELOP_REASONS, GROUNDS
 
 

@@ -3,9 +3,7 @@
 from accessaudit.steps.base import DatedForm, NoteForm, ReasonForm
 from accessaudit.web.fields import ParagraphField
 from cases.models import Case
-from cases.workflows import (
-    noncompliance,
-)
+from cases.workflows import noncompliance
 
 
 class RecordCure(NoteForm):

@@ -21,6 +21,10 @@ class ReasonForm(forms.Form):
     reason = ParagraphField()
 
 
+class MessageForm(forms.Form):
+    text = ParagraphField(label="Message")
+
+
 class DeliveryForm(forms.Form):
     """For a step that issues a notice. `form_page` offers a preview of its letter."""
 

@@ -88,7 +88,21 @@ def fetch(request: Request, model: type[M], pk: int, *related: str) -> M:
     return row
 
 
+def ids(request: Request, name: str) -> list[int]:
+    """The ids that the query string gives under a name."""
+    return [int(pk) for pk in request.GET.getlist(name) if pk.isdecimal() and len(pk) < 19]
+
+
+def chosen(request: Request, model: type[M], name: str) -> M | None:
+    """The row that the query string names, if it names one."""
+    if not request.GET.get(name):
+        return None
+    if not (given := ids(request, name)):
+        raise Http404
+    return fetch(request, model, given[-1])
+
+
 def _enter(request: Request, company_id: int | None) -> None:
-    chosen = (seat.company for seat in request.seats if seat.company_id == company_id)
-    request.company = next(chosen, request.seats[0].company)
+    found = (seat.company for seat in request.seats if seat.company_id == company_id)
+    request.company = next(found, request.seats[0].company)
     request.today = request.actor.today(request.company)

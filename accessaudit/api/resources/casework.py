@@ -15,6 +15,7 @@ from accessaudit.api.serializers import (
     ReasonSerializer,
     Row,
 )
+from accessaudit.auditor.reports import reports_in_question
 from accessaudit.web import downloads
 from cases import access
 from cases.models import Account, Case, Deadline, Flag, Task, User
@@ -71,13 +72,7 @@ class Cases(CaseSteps, Assignable):
     @get(gives=FiledValueSerializer, many=True)
     def filings(self, case: Case) -> Any:
         """List the customer's reports of the factor in question, which an auditor may see too."""
-        return case.account.filings.live().filter(
-            party="customer",
-            received_on__lte=case.closed_on or self.actor.today(case.account.company),
-            traffic_class__in=["", case.traffic_class],
-            factor_kind=case.factor_kind,
-            direction=case.direction,
-        )
+        return reports_in_question(case, self.actor.today(case.account.company))
 
     @get(access.STAFF, file="application/zip")
     def bundle(self, case: Case) -> Any:

@@ -11,14 +11,8 @@ class JobSerializer(Row):
     class Meta:
         model = Job
         fields = (
-            "id",
-            "company",
-            "title",
-            "state",
-            "progress",
-            "error",
-            "queued_at",
-            "finished_at",
+            *("id", "company", "title", "state", "progress", "error"),
+            *("queued_at", "finished_at"),
         )
 
 

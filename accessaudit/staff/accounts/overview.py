@@ -14,6 +14,7 @@ from accessaudit.staff.accounts import chart
 from accessaudit.staff.casework.deadlines import with_extensions
 from accessaudit.staff.casework.filters import AccountFilter, OwnerFilter, governing_tariffs
 from accessaudit.staff.casework.tasks import with_links
+from accessaudit.staff.common import address
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, fetch, page, rows
 from cases import access, agenda, standing
@@ -24,7 +25,7 @@ from tariffs.terms import FactorKey
 
 RECENT = 6
 COLUMNS = [
-    Column("BAN", "ban", "ban", "code", lambda a: reverse("staff:account", args=[a.pk])),
+    Column("BAN", "ban", "ban", "code", address),
     Column("Customer", "customer.name", "customer__name"),
     Column("CICs", "cics"),
     Column("Tariff", "tariff.name", "tariff__name"),

@@ -11,10 +11,11 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter, FilterSet
 
+from accessaudit.staff.common import ACCOUNT_COLUMNS, address
 from accessaudit.staff.imports import common, flags
-from accessaudit.staff.imports.forms import BringInForm, CallsForm, TableForm, WithdrawForm
+from accessaudit.staff.imports.forms import BringInForm, CallsForm, TableForm
 from accessaudit.web.downloads import may_be_unavailable, serve_rejected_rows
-from accessaudit.web.forms import attempt, bind, form_page
+from accessaudit.web.forms import ReasonForm, attempt, bind, form_page
 from accessaudit.web.lists import Column, list_page, spreadsheet, table
 from accessaudit.web.pages import Request, View, fetch, form_view, page, rows
 from cases import access
@@ -37,8 +38,8 @@ PURPOSES = {
 }
 SHOWN = 10
 COLUMNS = (
-    Column("Import", "pk", "pk", "code", common.link("staff:import")),
-    Column("File", "title", "title", link=common.link("staff:import")),
+    Column("Import", "pk", "pk", "code", address),
+    Column("File", "title", "title", link=address),
     Column("Kind", "get_kind_display", "kind"),
     Column("Status", "status", "state", "badge"),
     Column("Rows", lambda batch: batch.result.get("taken"), kind="number"),
@@ -53,7 +54,7 @@ GROUP_COLUMNS = (
     Column("Calls", "calls", "calls", "number"),
     Column("Minutes", "minutes", "seconds", "number"),
 )
-PLACED_COLUMNS = (*common.ACCOUNT_COLUMNS, *GROUP_COLUMNS)
+PLACED_COLUMNS = (*ACCOUNT_COLUMNS, *GROUP_COLUMNS)
 HELD_COLUMNS = (*GROUP_COLUMNS, Column("Why they wait", "held_because"))
 
 
@@ -84,7 +85,7 @@ def new(request: Request, kind: str) -> HttpResponse:
 
     def act(form: Any) -> str:
         files = form.cleaned_data["files"]
-        return _address(batches.start(request.actor, request.company, kind, files, form.how))
+        return address(batches.start(request.actor, request.company, kind, files, form.how))
 
     form_class = CallsForm if kind == Kind.CALLS else TableForm
     return form_page(
@@ -136,7 +137,7 @@ def _button(step: Callable[[Actor, Import], None]) -> View:
     def view(request: Request, pk: int) -> HttpResponse:
         batch = fetch(request, Import, pk)
         attempt(request, lambda: step(request.actor, batch), "")
-        return redirect(_address(batch))
+        return redirect(address(batch))
 
     return view
 
@@ -152,7 +153,7 @@ match_again = _button(batches.bring_in)
 def reading(request: Request, pk: int) -> HttpResponse:
     batch = _of_calls(request, pk)
     return common.reading_page(
-        request, batch, _address(batch), lambda how: batches.read_again(request.actor, batch, how)
+        request, batch, address(batch), lambda how: batches.read_again(request.actor, batch, how)
     )
 
 
@@ -189,7 +190,7 @@ def held(request: Request, pk: int) -> HttpResponse:
             attempt(
                 request, lambda: batches.bring_in(request.actor, batch, **form.cleaned_data), ""
             )
-            return redirect(_address(batch))
+            return redirect(address(batch))
     return list_page(
         request,
         batch.groups.filter(account=None),
@@ -207,25 +208,21 @@ def held(request: Request, pk: int) -> HttpResponse:
 def withdraw(request: Request, pk: int) -> HttpResponse:
     batch = fetch(request, Import, pk)
 
-    def act(form: WithdrawForm) -> str:
+    def act(form: ReasonForm) -> str:
         batches.withdraw(request.actor, batch, form.cleaned_data["reason"])
-        return _address(batch)
+        return address(batch)
 
     return form_page(
         request,
-        bind(request, WithdrawForm),
+        bind(request, ReasonForm),
         act,
         title=f"Withdraw {batch.title}",
         button="Withdraw the import",
-        back=_address(batch),
+        back=address(batch),
         template="staff/imports/withdraw.html",
         row=batch,
         obstacles=withdrawal.obstacles(batch),
     )
-
-
-def _address(batch: Import) -> str:
-    return reverse("staff:import", args=[batch.pk])
 
 
 def _of_calls(request: Request, pk: int) -> Import:

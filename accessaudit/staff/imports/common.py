@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
+from django.utils.text import capfirst
 from django.views.decorators.http import require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -30,20 +30,8 @@ LAYOUTS = {
 }
 
 
-def link(route: str, attribute: str = "pk") -> Callable[[Any], str | None]:
-    def address(row: Any) -> str | None:
-        pk = getattr(row, attribute)
-        return reverse(route, args=[pk]) if pk else None
-
-    return address
-
-
-ACCOUNT_COLUMNS = (
-    Column("Customer", "account.customer.name", "account__customer__name"),
-    Column("Account", "account.ban", "account__ban", "code", link("staff:account", "account_id")),
-)
 GAP_COLUMNS = (
-    Column("Factor", lambda gap: gap.key.label[0].upper() + gap.key.label[1:]),
+    Column("Factor", lambda gap: capfirst(gap.key.label)),
     Column("Periods", lambda gap: _months(gap), "last_period", "code"),
     Column("Minutes", lambda gap: round(gap.minutes), "minutes", "number"),
     Column("Filed %", "filed", "filed", "number"),
@@ -51,11 +39,6 @@ GAP_COLUMNS = (
     Column("Dollars between", "dollars", "dollars", "money"),
     Column("Re-rating", "rerating", "rerating", "money"),
 )
-
-
-def numbers(request: Request, name: str) -> list[int]:
-    """The ids that the query string gives under a name."""
-    return [int(v) for v in request.GET.getlist(name) if v.isdecimal() and len(v) < 18]
 
 
 def unpriced(gaps: QuerySet) -> list[str]:

@@ -7,9 +7,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_filters import CharFilter, FilterSet
 
+from accessaudit.staff.common import ACCOUNT_COLUMNS
 from accessaudit.staff.imports import common
 from accessaudit.web.lists import EXPORTS, Column, list_page
-from accessaudit.web.pages import Request, page, rows
+from accessaudit.web.pages import Request, ids, page, rows
 from cases import access
 from cases.imports import gaps
 from cases.models import Case
@@ -32,7 +33,7 @@ def flagged(request: Request) -> QuerySet[Contradiction]:
 
 def columns(request: Request, batch: Import | None = None) -> list[Column]:
     """With the ways on from each flag, for those who can take them."""
-    found = [*common.ACCOUNT_COLUMNS, *common.GAP_COLUMNS]
+    found = [*ACCOUNT_COLUMNS, *common.GAP_COLUMNS]
     if request.GET.get("export") in EXPORTS:
         more = {"Not priced because": "missing", "Checked": "checked_at"}
         return found + [Column(label, name) for label, name in more.items()]
@@ -51,7 +52,7 @@ def columns(request: Request, batch: Import | None = None) -> list[Column]:
 @require_safe
 def contradictions(request: Request) -> HttpResponse:
     found = flagged(request)
-    if accounts := common.numbers(request, "account"):
+    if accounts := ids(request, "account"):
         found = found.filter(account__in=accounts)
     return list_page(
         request,

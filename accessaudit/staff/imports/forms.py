@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from accessaudit.web.fields import ParagraphField
 from cases.imports.directory import LONGEST_CLLI, Directory
 from cases.imports.reading import Reading
 from cases.models import Account, Case, Company, Upload
@@ -163,7 +162,3 @@ class BringInForm(CompanyForm):
         super().__init__(*args, company=batch.company, **kwargs)
         waiting = batch.groups.filter(account=None).values_list("pk", "cic")
         self.fields["groups"].choices = waiting  # type: ignore[attr-defined]
-
-
-class WithdrawForm(forms.Form):
-    reason = ParagraphField()

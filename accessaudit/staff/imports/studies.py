@@ -12,12 +12,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_filters import CharFilter, FilterSet
 
+from accessaudit.staff.common import ACCOUNT_COLUMNS, address, address_of
 from accessaudit.staff.imports import common
 from accessaudit.staff.imports.forms import StudyForm
 from accessaudit.templatetags import ui
 from accessaudit.web.forms import attempt, bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, export, list_page, table
-from accessaudit.web.pages import Request, fetch, form_view, page, rows
+from accessaudit.web.pages import Request, chosen, fetch, form_view, ids, page, rows
 from cases import access
 from cases.imports import gaps, studies
 from cases.imports.reading import CALL_LIMITS
@@ -45,12 +46,10 @@ ASKED = ("files", "uploads", "imports", "account", "title")
 STEPS = ("request_data", "dispute", "open_audit", "develop_factor")
 SHOWN = 50
 COLUMNS = (
-    Column("Study", "pk", "pk", "code", common.link("staff:study")),
-    Column("Title", "title", "title", link=common.link("staff:study")),
-    Column(
-        "Account", "account", "account__ban", "code", common.link("staff:account", "account_id")
-    ),
-    Column("Case", "case", "case", "code", common.link("staff:case", "case_id")),
+    Column("Study", "pk", "pk", "code", address),
+    Column("Title", "title", "title", link=address),
+    Column("Account", "account", "account__ban", "code", address_of("account")),
+    Column("Case", "case", "case", "code", address_of("case")),
     Column("Status", "status", kind="badge"),
     Column("Calls", lambda study: study.result.get("total", {}).get("calls"), kind="number"),
     Column("Started", "started_at", "started_at", "moment"),
@@ -81,24 +80,23 @@ def study_list(request: Request) -> HttpResponse:
 @page(access.WORKERS)
 @form_view
 def new(request: Request) -> HttpResponse:
-    case = next((fetch(request, Case, pk) for pk in common.numbers(request, "case")), None)
-    accounts = (fetch(request, Account, pk) for pk in common.numbers(request, "account"))
-    account = case.account if case else next(accounts, None)
+    case = chosen(request, Case, "case")
+    account = case.account if case else chosen(request, Account, "account")
 
     def act(form: StudyForm) -> str:
         given = form.cleaned_data
         named = {name: given[name] for name in ASKED if name in given}
         study = studies.start(request.actor, request.company, case=case, how=form.how, **named)
-        return _address(study)
+        return address(study)
 
-    about = {"account": account, "case": case, "chosen": common.numbers(request, "import")}
+    about = {"account": account, "case": case, "chosen": ids(request, "import")}
     return form_page(
         request,
         bind(request, StudyForm, company=request.company, limits=CALL_LIMITS, **about),
         act,
         title="New traffic study",
         button="Run the study",
-        back=reverse("staff:case", args=[case.pk]) if case else reverse("staff:studies"),
+        back=address(case) if case else reverse("staff:studies"),
         template="staff/imports/study_new.html",
         case=case,
         finished=case.account.studies.filter(case=None).exclude(result={})[:10] if case else (),
@@ -114,7 +112,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     if study.result and (form := request.GET.get("export", "")) in EXPORTS:
         if "findings" in request.GET:
             why = Column("Not priced because", "missing")
-            columns = (*common.ACCOUNT_COLUMNS, *common.GAP_COLUMNS, why)
+            columns = (*ACCOUNT_COLUMNS, *common.GAP_COLUMNS, why)
             return export(f"{study} factors", findings, columns, form)
         return _export_minutes(study, form)
     context: dict[str, Any] = {"row": study, "title": study.title, "result": study.result}
@@ -137,7 +135,7 @@ def attach(request: Request, pk: int, case: int) -> HttpResponse:
     study, target = fetch(request, Study, pk), fetch(request, Case, case)
     done = f"The study is attached to case {target}."
     attempt(request, lambda: studies.attach(request.actor, study, target), done)
-    return redirect(_address(study))
+    return redirect(address(study))
 
 
 @page(access.WORKERS)
@@ -146,7 +144,7 @@ def narrow(request: Request, pk: int, account: int) -> HttpResponse:
     study, target = fetch(request, Study, pk), fetch(request, Account, account)
     if target.company_id != study.company_id:
         raise Http404
-    return redirect(_address(studies.narrow(request.actor, study, target)))
+    return redirect(address(studies.narrow(request.actor, study, target)))
 
 
 @page(access.WORKERS)
@@ -154,7 +152,7 @@ def narrow(request: Request, pk: int, account: int) -> HttpResponse:
 def run_again(request: Request, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk)
     attempt(request, lambda: studies.run_again(request.actor, study), "")
-    return redirect(_address(study))
+    return redirect(address(study))
 
 
 @page(access.WORKERS)
@@ -162,12 +160,8 @@ def run_again(request: Request, pk: int) -> HttpResponse:
 def reading(request: Request, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk)
     return common.reading_page(
-        request, study, _address(study), lambda how: studies.run_again(request.actor, study, how)
+        request, study, address(study), lambda how: studies.run_again(request.actor, study, how)
     )
-
-
-def _address(study: Study) -> str:
-    return reverse("staff:study", args=[study.pk])
 
 
 def _breakdowns(study: Study) -> Iterator[tuple[str, list[dict[str, Any]]]]:
@@ -201,5 +195,5 @@ def _steps(request: Request, study: Study, finding: Finding) -> Iterator[tuple[o
     }
     for offer in offers.for_factor(request.actor, account, key):
         if offer.name in STEPS:
-            address = reverse("staff:factor_step", args=[account.pk, str(key), offer.name])
-            yield offer, address + filled.get(offer.name, "")
+            step = reverse("staff:factor_step", args=[account.pk, str(key), offer.name])
+            yield offer, step + filled.get(offer.name, "")

@@ -14,16 +14,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 from django_filters import ChoiceFilter
 
-from accessaudit.staff.common import (
-    ACCOUNT_COLUMNS,
-    AccountRows,
-    address,
-    one_of_mine,
-    timeline_of,
-)
+from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address, one_of_mine, timeline_of
 from accessaudit.web.forms import DeliveryForm, ReasonForm, bind, form_page
 from accessaudit.web.lists import Column, PeriodFilter, list_page, table
-from accessaudit.web.pages import Request, fetch, form_view, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, ids, page, rows
 from cases import access
 from cases.access import Actor
 from cases.models import Adjustment, Case
@@ -133,8 +127,7 @@ def adjustment_page(request: Request, pk: int) -> HttpResponse:
 @form_view
 def approve(request: Request) -> HttpResponse:
     back = reverse("staff:adjustments")
-    ids = [pk for pk in request.GET.getlist("adjustment") if pk.isdecimal() and len(pk) < 19]
-    chosen = rows(request, Adjustment).filter(pk__in=ids)
+    chosen = rows(request, Adjustment).filter(pk__in=ids(request, "adjustment"))
     chosen = chosen.select_related("account__customer", "account__company", "invoice")
     obstacles = {adjustment: _obstacle(request.actor, adjustment) for adjustment in chosen}
     if not obstacles:

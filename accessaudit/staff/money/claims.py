@@ -9,8 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter
 
 from accessaudit.staff.casework.filters import OwnerFilter, workers
-from accessaudit.staff.casework.writing import MessageForm
-from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address, timeline_of
+from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address, address_of, timeline_of
 from accessaudit.staff.money import forms
 from accessaudit.staff.money.adjustments import RELATED
 from accessaudit.web.forms import bind, form_page
@@ -33,7 +32,7 @@ SHORT_COLUMNS = (NUMBER, *PARTICULARS)
 COLUMNS = (
     NUMBER,
     *ACCOUNT_COLUMNS,
-    Column("Invoice", "invoice.number", "invoice__number", "code", lambda c: address(c.invoice)),
+    Column("Invoice", "invoice.number", "invoice__number", "code", address_of("invoice")),
     *PARTICULARS,
     Column("Owner", "owner", "owner__name"),
 )
@@ -87,7 +86,6 @@ def claim_page(request: Request, pk: int) -> HttpResponse:
         "lines": comparison and {"number": claim, "trace": comparison.trace(), "amount": None},
         "table": table(claim.adjustments.all(), RELATED),
         "timeline": timeline_of(request, claim.account, chain([claim], *(p.all() for p in parts))),
-        "message_form": MessageForm(),
         "owner_form": forms.OwnerForm(
             staff=workers(request.company), initial={"owner": claim.owner}
         ),

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import HttpResponse
 from django.urls import reverse
+from django.utils.text import capfirst
 from django.views.decorators.http import require_safe
 from django_filters import ChoiceFilter
 
@@ -33,7 +34,7 @@ COLUMNS = (
 )
 FACTOR_COLUMNS = (
     *ACCOUNT_COLUMNS,
-    Column("Factor", lambda row: row.key.label[0].upper() + row.key.label[1:]),
+    Column("Factor", lambda row: capfirst(row.key.label)),
     Column("Bill at", "stated", "value"),
     Column("Changed", "changed"),
     Column("Status", "status", kind="badge"),

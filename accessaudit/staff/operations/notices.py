@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter
 
-from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address
+from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address, address_of
 from accessaudit.web.fields import DayField
 from accessaudit.web.forms import DeliveryForm, attempt, bind, form_page
 from accessaudit.web.lists import Column, list_page
@@ -28,7 +28,7 @@ COLUMNS = (
     Column("Date", lambda notice: notice.sent_on or notice.dated, "dated", "date"),
     Column("Subject", "subject", "subject"),
     *ACCOUNT_COLUMNS,
-    Column("Case", "case", "case", "code", lambda notice: notice.case and address(notice.case)),
+    Column("Case", "case", "case", "code", address_of("case")),
     Column("Sent by", lambda n: n.get_method_display() if n.sent_on else None, "method"),
     Column("Delivery", "delivery", "delivery", "badge"),
 )
@@ -82,9 +82,8 @@ def notice(request: Request, pk: int) -> HttpResponse:
     if found.state == Notice.State.DRAFT:
 
         def issue(form: DeliveryForm) -> str:
-            fresh = Notice.objects.get(
-                pk=pk
-            )  # a preview or a refusal must not mark the page's copy
+            # A preview or a refusal must not mark the page's copy.
+            fresh = Notice.objects.get(pk=pk)
             return address(correspondence.issue_draft(request.actor, fresh, form.delivery))
 
         form = bind(request, DeliveryForm)

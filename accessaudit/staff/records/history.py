@@ -14,7 +14,7 @@ from django.utils.text import Truncator
 from django.views.decorators.http import require_safe
 
 from accessaudit.web.lists import EXPORTS, Column, DayFilter, list_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, chosen, fetch, page, rows
 from cases import access
 from cases.models import Account, Case, HistoryEntry
 
@@ -109,10 +109,7 @@ EXPORTED = (
 @page(access.STAFF)
 @require_safe
 def history(request: Request) -> HttpResponse:
-    about = None
-    for name, model in (("account", Account), ("case", Case)):
-        if (pk := request.GET.get(name, "")[:20]).isdecimal():
-            about = fetch(request, model, int(pk))
+    about = chosen(request, Case, "case") or chosen(request, Account, "account")
     return list_page(
         request,
         rows(request, HistoryEntry).prefetch_related("account", "user").order_by("-pk"),

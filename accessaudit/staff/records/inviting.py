@@ -5,15 +5,16 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_http_methods, require_POST
+from django.views.decorators.http import require_POST
 
+from accessaudit.staff.common import address
 from accessaudit.staff.records.people import STAFF_ROLES, listed_at, waiting
 from accessaudit.web.forms import attempt, bind, show_refusal
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, chosen, fetch, form_view, page, rows
 from cases import access
 from cases.models import Case, Customer, Membership, Role
 from cases.models.invitations import Invitation
@@ -47,27 +48,24 @@ class InviteForm(EmailForm):
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 @never_cache
 def invite(request: Request) -> HttpResponse:
-    if "customer" not in request.GET:
+    if not (customer := chosen(request, Customer, "customer")):
         form = bind(request, InviteForm, inviter=request)
         return _inviting(request, form, {}, title="Invite someone", back=reverse("home"))
-    if not (pk := request.GET["customer"][:20]).isdecimal():
-        raise Http404
-    customer = fetch(request, Customer, int(pk))
     return _inviting(
         request,
         bind(request, EmailForm),
         {"role": Role.CUSTOMER, "customer": customer},
         title=f"Invite a user for {customer}",
         lead="They can file factors, raise claims and read notices for this customer only.",
-        back=reverse("staff:customer", args=[customer.pk]),
+        back=address(customer),
     )
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 @never_cache
 def invite_auditor(request: Request, pk: int) -> HttpResponse:
     case = fetch(request, Case, pk, "account")
@@ -78,7 +76,7 @@ def invite_auditor(request: Request, pk: int) -> HttpResponse:
         title=f"Invite an auditor to case {case}",
         lead="They see this case's evidence, without internal notes or drafts, and submit a "
         "finding. They see nothing else.",
-        back=reverse("staff:case", args=[case.pk]),
+        back=address(case),
     )
 
 

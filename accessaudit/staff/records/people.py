@@ -9,11 +9,11 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column, list_page
-from accessaudit.web.pages import Request, fetch, page, rows
+from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Membership, Role, User
 from cases.models.invitations import Invitation
@@ -99,7 +99,7 @@ def listing(request: Request) -> HttpResponse:
 
 
 @page(access.ADMINISTRATORS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def person(request: Request, pk: int) -> HttpResponse:
     seat = _seat(request, pk, Role.ADMINISTRATOR)
     if seat.role not in access.STAFF:
@@ -125,7 +125,7 @@ def person(request: Request, pk: int) -> HttpResponse:
 
 
 @page(access.WORKERS)
-@require_http_methods(["GET", "HEAD", "POST"])
+@form_view
 def remove(request: Request, pk: int) -> HttpResponse:
     return _removal(request, _seat(request, pk))
 

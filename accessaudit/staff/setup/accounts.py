@@ -4,16 +4,13 @@ from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from accessaudit.staff.common import address
 from accessaudit.staff.setup.account_forms import AccountForm, FacilityForm, account_defaults
 from accessaudit.staff.setup.company import record_page
 from accessaudit.web.forms import bind
-from accessaudit.web.pages import Request, fetch, form_view, page, rows
+from accessaudit.web.pages import Request, chosen, fetch, form_view, page, rows
 from cases import access
 from cases.models import Account, Customer, EndOffice, Facility
-
-
-def _address(account: Account) -> str:
-    return reverse("staff:account", args=[account.pk])
 
 
 def _needs(request: Request, title: str, reason: str, button: str, route: str) -> HttpResponse:
@@ -24,8 +21,7 @@ def _needs(request: Request, title: str, reason: str, button: str, route: str) -
 @page(access.WORKERS)
 @form_view
 def new(request: Request) -> HttpResponse:
-    title, chosen = "Add an account", request.GET.get("customer", "")
-    customer = fetch(request, Customer, int(chosen[:20])) if chosen.isdecimal() else None
+    title, customer = "Add an account", chosen(request, Customer, "customer")
     defaults = account_defaults(request.company, request.user)
     if not defaults["tariff_id"]:
         reason = "An account needs a governing tariff, which an administrator adds."
@@ -38,8 +34,8 @@ def new(request: Request) -> HttpResponse:
         request,
         bind(request, AccountForm, instance=account, initial={"customer": customer}),
         title=title,
-        back=reverse("staff:customer", args=[customer.pk]) if customer else reverse("staff:setup"),
-        then=_address,
+        back=address(customer) if customer else reverse("staff:setup"),
+        then=address,
     )
 
 
@@ -52,7 +48,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         title=f"Edit account {account}",
         lead="The customer, tariff and bill day are fixed once the account has usage or filings.",
         form=bind(request, AccountForm, instance=account),
-        back=_address(account),
+        back=address(account),
     )
 
 
@@ -71,7 +67,7 @@ def facility_new(request: Request, pk: int) -> HttpResponse:
     initial = {"end_office": offices[0] if len(offices) == 1 else None}
     form = bind(request, FacilityForm, instance=Facility(account=account), initial=initial)
     lead = "A circuit, a monthly count of messages, or lines with assumed minutes."
-    return record_page(request, form, title=title, lead=lead, back=_address(account))
+    return record_page(request, form, title=title, lead=lead, back=address(account))
 
 
 @page(access.WORKERS)
@@ -83,5 +79,5 @@ def facility_edit(request: Request, pk: int) -> HttpResponse:
         title=f"Edit {facility} on {facility.account}",
         lead="A change applies to all its months. To disconnect it, give its last day.",
         form=bind(request, FacilityForm, instance=facility),
-        back=_address(facility.account),
+        back=address(facility.account),
     )

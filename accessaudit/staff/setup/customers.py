@@ -7,6 +7,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from accessaudit.staff.common import address
 from accessaudit.staff.setup.company import record_page
 from accessaudit.staff.setup.forms import ContactForm, CustomerForm
 from accessaudit.web.forms import attempt, bind
@@ -15,10 +16,6 @@ from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Account, Contact, Customer, Membership
 from cases.workflows import contacts
-
-
-def address(customer: Customer) -> str:
-    return reverse("staff:customer", args=[customer.pk])
 
 
 class CustomerFilter(django_filters.FilterSet):
@@ -41,7 +38,7 @@ CUSTOMER_COLUMNS = [
     Column("Accounts", "account_count", "account_count", "number"),
 ]
 ACCOUNT_COLUMNS = [
-    Column("BAN", "ban", "ban", "code", lambda a: reverse("staff:account", args=[a.pk])),
+    Column("BAN", "ban", "ban", "code", address),
     Column("CICs", "cics"),
     Column("Governing tariff", "tariff", "tariff__name"),
     Column("Bill day", "bill_day", "bill_day", "number"),
