@@ -12,6 +12,7 @@ from accessaudit.api.resources import (
     imports,
     jobs,
     setup,
+    studies,
     tariffs,
 )
 
@@ -36,8 +37,8 @@ RESOURCES = {
     "messages": correspondence.Messages,
     "uploads": correspondence.Uploads,
     "imports": imports.Imports,
-    "studies": imports.Studies,
-    "contradictions": imports.Contradictions,
+    "studies": studies.Studies,
+    "contradictions": studies.Contradictions,
     "invoices": billing.Invoices,
     "payments": billing.Payments,
     "claims": billing.Claims,

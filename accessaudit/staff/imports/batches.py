@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.db.models import Count, Sum
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -11,9 +10,9 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_filters import ChoiceFilter, FilterSet
 
-from accessaudit.staff.common import ACCOUNT_COLUMNS, address
-from accessaudit.staff.imports import common, flags
-from accessaudit.staff.imports.forms import BringInForm, CallsForm, TableForm
+from accessaudit.staff.common import address
+from accessaudit.staff.imports import calls, common, flags
+from accessaudit.staff.imports.forms import CallsForm, TableForm
 from accessaudit.web.downloads import may_be_unavailable, serve_rejected_rows
 from accessaudit.web.forms import ReasonForm, attempt, bind, form_page
 from accessaudit.web.lists import Column, list_page, spreadsheet, table
@@ -36,7 +35,6 @@ PURPOSES = {
     Kind.INVOICES: "Bills as rendered. Import their payments next.",
     Kind.PAYMENTS: "Money received against invoices.",
 }
-SHOWN = 10
 COLUMNS = (
     Column("Import", "pk", "pk", "code", address),
     Column("File", "title", "title", link=address),
@@ -47,15 +45,6 @@ COLUMNS = (
     Column("Uploaded", "started_at", "started_at", "moment"),
     Column("By", "started_by"),
 )
-GROUP_COLUMNS = (
-    Column("CIC", "cic", "cic", "code"),
-    Column("End office", "end_office", "end_office", "code"),
-    Column("Direction", "get_direction_display", "direction"),
-    Column("Calls", "calls", "calls", "number"),
-    Column("Minutes", "minutes", "seconds", "number"),
-)
-PLACED_COLUMNS = (*ACCOUNT_COLUMNS, *GROUP_COLUMNS)
-HELD_COLUMNS = (*GROUP_COLUMNS, Column("Why they wait", "held_because"))
 
 
 class Filters(FilterSet):
@@ -122,10 +111,10 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "layout": common.LAYOUTS.get(batch.sample.get("layout")),
     }
     if batch.result and not batch.busy and batch.state != State.WITHDRAWN:
-        context |= _offices(batch) | (_calls(batch) if batch.kind == Kind.CALLS else {})
+        context |= _offices(batch) | (calls.in_brief(batch) if batch.kind == Kind.CALLS else {})
         if batch.state == State.IMPORTED and batch.kind in batches.MEASURED:
             flagged = flags.flagged(request).filter(account__imports=batch)
-            context |= {"flags": table(flagged[:SHOWN], flags.columns(request, batch))}
+            context |= {"flags": table(flagged[: common.SHOWN], flags.columns(request, batch))}
             context |= {"flagged": flagged.count(), "threshold": gaps.THRESHOLD}
             context["missing"] = common.unpriced(flagged)
     return render(request, "staff/imports/import.html", context)
@@ -151,7 +140,7 @@ match_again = _button(batches.bring_in)
 @page(access.WORKERS)
 @form_view
 def reading(request: Request, pk: int) -> HttpResponse:
-    batch = _of_calls(request, pk)
+    batch = calls.fetch_calls(request, pk)
     return common.reading_page(
         request, batch, address(batch), lambda how: batches.read_again(request.actor, batch, how)
     )
@@ -162,45 +151,6 @@ def reading(request: Request, pk: int) -> HttpResponse:
 @may_be_unavailable
 def rejected(request: Request, pk: int) -> HttpResponseBase:
     return serve_rejected_rows(request.actor, fetch(request, Import, pk))
-
-
-@page(access.STAFF)
-@require_safe
-def placed(request: Request, pk: int) -> HttpResponse:
-    batch = _of_calls(request, pk)
-    return list_page(
-        request,
-        batch.groups.exclude(account=None).select_related("account__customer"),
-        PLACED_COLUMNS,
-        title="Calls by account",
-        empty="No call in this import has an account.",
-        template="staff/imports/groups.html",
-        row=batch,
-    )
-
-
-@page(access.STAFF)
-@form_view
-def held(request: Request, pk: int) -> HttpResponse:
-    batch = _of_calls(request, pk)
-    form = bind(request, BringInForm, batch=batch)
-    if request.method == "POST":
-        access.require(request.actor, access.WORKERS, batch.company)
-        if form.is_valid():
-            attempt(
-                request, lambda: batches.bring_in(request.actor, batch, **form.cleaned_data), ""
-            )
-            return redirect(address(batch))
-    return list_page(
-        request,
-        batch.groups.filter(account=None),
-        HELD_COLUMNS,
-        title="Calls that wait for an account",
-        empty="Every call in this import has its account.",
-        template="staff/imports/groups.html",
-        row=batch,
-        form=form if batch.state == State.IMPORTED else None,
-    )
 
 
 @page(access.WORKERS)
@@ -225,29 +175,10 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _of_calls(request: Request, pk: int) -> Import:
-    batch = fetch(request, Import, pk)
-    if batch.kind != Kind.CALLS:
-        raise Http404("This is not an import of call records.")
-    return batch
-
-
 def _fields(kind: str) -> tuple[Field, ...]:
     if kind not in Kind.values:
         raise Http404("There is no such kind of import.")
     return CALL_FIELDS if kind == Kind.CALLS else batches.TABLES[kind].fields
-
-
-def _calls(batch: Import) -> dict[str, Any]:
-    context = {}
-    for name, groups, columns in (
-        ("placed", batch.groups.exclude(account=None), PLACED_COLUMNS),
-        ("held", batch.groups.filter(account=None), HELD_COLUMNS),
-    ):
-        sums = groups.aggregate(count=Count("pk"), calls=Sum("calls", default=0))
-        shown = table(groups.select_related("account__customer")[:SHOWN], columns)
-        context[name] = sums | shown | {"more": sums["count"] > SHOWN}
-    return context
 
 
 def _offices(batch: Import) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from cases.models import Job
 from cases.models.imports import FileWork
 from sheets.archives import Limits, size_text
 
+SHOWN = 10  # rows of each table on an import's page
 LAYOUTS = {
     "plain": "Named columns",
     "asterisk": "Asterisk Master.csv",

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from accessaudit.staff.imports import batches, common, flags, settings, studies
+from accessaudit.staff.imports import batches, calls, common, flags, settings, studies
 
 urlpatterns = [
     path("imports/", batches.imports, name="imports"),
@@ -9,8 +9,8 @@ urlpatterns = [
     path("imports/<int:pk>/", batches.detail, name="import"),
     path("imports/<int:pk>/reading/", batches.reading, name="import_reading"),
     path("imports/<int:pk>/rejected/", batches.rejected, name="import_rejected"),
-    path("imports/<int:pk>/calls/", batches.placed, name="import_placed"),
-    path("imports/<int:pk>/waiting/", batches.held, name="import_held"),
+    path("imports/<int:pk>/calls/", calls.placed, name="import_placed"),
+    path("imports/<int:pk>/waiting/", calls.held, name="import_held"),
     path("imports/<int:pk>/confirm/", batches.confirm, name="import_confirm"),
     path("imports/<int:pk>/check/", batches.check, name="import_check"),
     path("imports/<int:pk>/discard/", batches.discard, name="import_discard"),

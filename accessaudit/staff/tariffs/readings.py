@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from accessaudit.staff.tariffs import tables
 from accessaudit.staff.tariffs.packs import BasedOnForm
 from accessaudit.staff.tariffs.pages import address
-from accessaudit.staff.tariffs.rates import ROLE_CHOICES, condition_choices
+from accessaudit.staff.tariffs.rate_edits import ROLE_CHOICES, condition_choices
 from accessaudit.web.fields import DayField, NumberField, ParagraphField, PercentField
 from accessaudit.web.forms import attempt, bind, form_page
 from accessaudit.web.pages import Request, fetch, form_view, page

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from accessaudit.staff.tariffs import packs, pages, rates, readings, schedules
+from accessaudit.staff.tariffs import packs, pages, rate_edits, rates, readings, schedules
 
 ONE_TARIFF = [
     path("", pages.rules, name="tariff"),
@@ -8,9 +8,9 @@ ONE_TARIFF = [
     path("download/", pages.download, name="tariff_download"),
     path("revisions/", pages.revisions, name="tariff_revisions"),
     path("revisions/<int:number>/", pages.revision, name="tariff_revision"),
-    path("revisions/<int:number>/rates/<int:line>/", rates.edit, name="rate_edit"),
+    path("revisions/<int:number>/rates/<int:line>/", rate_edits.edit, name="rate_edit"),
     path("rates/", rates.index, name="tariff_rates"),
-    path("rates/new/", rates.edit, name="rate_new"),
+    path("rates/new/", rate_edits.edit, name="rate_new"),
     path("rates/import/", schedules.import_rates, name="rate_import"),
     path("readings/<path:name>/confirm/", readings.confirm, name="reading_confirm"),
     path("readings/<path:name>/change/", readings.change, name="reading_change"),
