@@ -1,50 +1,53 @@
 """What a file shows about its date order and decimal mark, for the values that fit either."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache
 from typing import TypeVar
 
 from sheets.errors import SheetError, quoted
-from sheets.values import date_orders, decimal_marks
+from sheets.values import date_orders, date_style, decimal_marks
 from sheets.workbook import NumberCell
 
 T = TypeVar("T")
 Evidence = dict[T, str]
 """Each convention that some value proves, with that value and its line."""
 
+CODES = re.compile(r"\d{3,},\d{3,}")  # two check numbers, or two CICs
 
-@dataclass
+
 class Conventions:
-    rows: list[tuple[int, dict[str, str]]]
-    separator: str | None
-    warnings: list[str]
-    _marks: dict[str | None, Evidence[str]] = field(default_factory=dict)
+    def __init__(
+        self, rows: list[tuple[int, dict[str, str]]], separator: str | None, warnings: list[str]
+    ) -> None:
+        self.rows, self.separator, self.warnings = rows, separator, warnings
+        self._orders, self._marks = cache(self._find_orders), cache(self._find_marks)
 
-    def day_first(self, text: str) -> bool:
+    def day_first(self, column: str, text: str) -> bool:
         if len(date_orders(text)) < 2:
             return False
-        if len(self._orders) == 2:
+        shown = self._orders(column, date_style(text))
+        if len(shown) == 2:
             raise SheetError(
                 f"{quoted(text)} could be either order, as the file has both month first "
-                f"({self._orders[False]}) and day first ({self._orders[True]}). "
+                f"({shown[False]}) and day first ({shown[True]}). "
                 "Write its dates like 2025-03-14."
             )
-        if not self._orders and re.match(r"\d+\.", text):
+        if not shown and re.match(r"\d+\.", text):
             raise SheetError(
                 f"{quoted(text)} could be day first or month first. Write it like 2025-03-14."
             )
-        if True in self._orders:
-            self._warn(f"Dates were read day first, because of {self._orders[True]}.")
-        return True in self._orders
+        if True in shown:
+            self._warn(f"Dates were read day first, because of {shown[True]}.")
+        return True in shown
 
     def mark(self, column: str, text: str) -> str:
         fits = decimal_marks(text)
         if isinstance(text, NumberCell) or not fits:
             return "."
         # The value's own column speaks first: a clause number elsewhere looks like a decimal.
-        shown = self._shown_marks(column) or self._shown_marks(None)
+        own = self._marks(column)
+        shown = own or self._marks(None)
         if len(shown) == 2 and fits != {"."}:
             raise SheetError(
                 f"{quoted(text)} is unclear, as the file has both decimal points ({shown['.']}) "
@@ -52,6 +55,10 @@ class Conventions:
             )
         if len(fits) == 1:
             return fits.pop()
+        if "," in shown and not own:
+            self._warn(
+                f"Column {quoted(column)} was read with decimal commas, because of {shown[',']}."
+            )
         if shown:
             return next(iter(shown))
         if self.separator == ";":  # The separator of spreadsheets that use decimal commas.
@@ -61,27 +68,28 @@ class Conventions:
             )
         return "."
 
-    @cached_property
-    def _orders(self) -> Evidence[bool]:
-        return self._evidence(None, date_orders)
+    def _find_orders(self, column: str, style: str) -> Evidence[bool]:
+        """In another column only a value of the same style counts: clause 17.3.10 is no date."""
+        return self._evidence(
+            date_orders, lambda name, text: name == column or date_style(text) == style
+        )
 
-    def _shown_marks(self, column: str | None) -> Evidence[str]:
-        if column not in self._marks:
-            self._marks[column] = self._evidence(column, decimal_marks)
-        return self._marks[column]
+    def _find_marks(self, column: str | None) -> Evidence[str]:
+        return self._evidence(
+            decimal_marks,
+            lambda name, text: name == column if column else not CODES.fullmatch(text),
+        )
 
-    def _evidence(self, column: str | None, fitting: Callable[[str], set[T]]) -> Evidence[T]:
+    def _evidence(
+        self, fitting: Callable[[str], set[T]], counts: Callable[[str, str], bool]
+    ) -> Evidence[T]:
         shown: Evidence[T] = {}
-        for line, text in self._cells(column):
-            if len(fits := fitting(text)) == 1:
-                shown.setdefault(fits.pop(), f"{quoted(text)} on line {line}")
-        return shown
-
-    def _cells(self, column: str | None) -> Iterator[tuple[int, str]]:
         for line, cells in self.rows:
             for name, text in cells.items():
-                if column in (None, name) and text and not isinstance(text, NumberCell):
-                    yield line, text
+                is_text = text and not isinstance(text, NumberCell)
+                if is_text and counts(name, text) and len(fits := fitting(text)) == 1:
+                    shown.setdefault(fits.pop(), f"{quoted(text)} on line {line}")
+        return shown
 
     def _warn(self, warning: str) -> None:
         if warning not in self.warnings:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import TypeVar
 
 from sheets import archives, layout, values
@@ -35,12 +36,12 @@ class Row:
         return f"Row({self.line}, {self._cells})"
 
     def date(self, name: str) -> datetime.date | None:
-        day_first = self._conventions.day_first
-        return self._parse(name, lambda text: values.parse_date(text, day_first=day_first(text)))
+        order = partial(self._conventions.day_first, name)
+        return self._parse(name, lambda text: values.parse_date(text, day_first=order(text)))
 
     def period(self, name: str) -> tuple[int, int] | None:
-        day_first = self._conventions.day_first
-        return self._parse(name, lambda text: values.parse_period(text, day_first=day_first(text)))
+        order = partial(self._conventions.day_first, name)
+        return self._parse(name, lambda text: values.parse_period(text, day_first=order(text)))
 
     def decimal(self, name: str) -> Decimal | None:
         mark = self._conventions.mark

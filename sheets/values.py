@@ -96,6 +96,12 @@ def date_orders(text: str) -> set[bool]:
     return {order for order, month in ((False, match[1]), (True, match[3])) if int(month) <= 12}
 
 
+def date_style(text: str) -> str:
+    """How a date like 3/4/2025 is written, as "/yyyy"; blank for anything else."""
+    match = _YEAR_LAST.fullmatch(_bare_date(text))
+    return match[2] + "y" * len(match[4]) if match else ""
+
+
 def decimal_marks(text: str) -> set[str]:
     """The decimal marks that fit a number; none if it has no point or comma."""
     if "." not in text and "," not in text:

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from tariffs.errors import FileError
@@ -43,3 +45,14 @@ def test_yaml_in_a_code_page_is_refused_and_a_no_break_space_is_a_space():
     with pytest.raises(FileError, match="save it as UTF-8"):
         YamlFile("name: Телефон".encode("cp1251"), "rules.yaml")
     assert YamlFile("name:\xa0Café".encode("utf-16"), "rules.yaml").data == {"name": "Café"}
+
+
+@pytest.mark.parametrize("clause", ["17.3.10", "3.17.10"])
+def test_a_clause_number_does_not_decide_the_order_of_dates(clause):
+    header = "element,unit,rate,clause,from,to"
+    [rate] = read(f"port,minute,1,{clause},7/1/2025,", header=header)
+    assert rate.starts == date(2025, 7, 1)
+    [rate] = read(f"port,minute,1,{clause},1/7/2025,30/6/2026", header=header)
+    assert rate.starts == date(2025, 7, 1)
+    with pytest.raises(FileError, match="day first or month first"):
+        read(f"port,minute,1,{clause},7.1.2025,", header=header)

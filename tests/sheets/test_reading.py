@@ -109,6 +109,19 @@ def test_a_number_that_fits_either_mark_follows_the_file():
     assert values("customer;amount\nA;1.234\nB;0,5\n")[0][2] == 1234
 
 
+@pytest.mark.parametrize(("amount", "meant"), [("1,250", "1250"), ("1.250", "1.25")])
+def test_a_list_in_another_column_is_not_taken_for_a_decimal_comma(amount, meant):
+    assert values(f'customer,amount\n"1001,1002","{amount}"\n')[0][2] == Decimal(meant)
+
+
+def test_a_decimal_comma_that_only_another_column_shows_is_warned_of():
+    sheet = read("customer;amount\n0,5;1,250\n")
+    assert sheet.rows[0].decimal("amount") == Decimal("1.25")
+    assert sheet.warnings == [
+        'Column "amount" was read with decimal commas, because of "0,5" on line 2.'
+    ]
+
+
 @pytest.mark.parametrize(
     ("data", "line", "words"),
     [
