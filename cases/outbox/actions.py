@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from cases import access, broker, history
 from cases.access import Actor
-from cases.models import Company, Notice
+from cases.models import Company
 from cases.models.outbox import Mail
 from cases.notices import posting
 from cases.outbox.queue import first_state
@@ -52,15 +52,17 @@ def cancel(actor: Actor, mail: Mail) -> None:
 
 def _requeue(actor: Actor, mail: Mail) -> int:
     row = Mail.objects.filter(pk=mail.pk, state__in=STUCK)
-    notice: Notice | None = mail.notice
+    afresh = {"state": State.QUEUED, "attempts": 0, "error": "", "next_attempt_at": actor.now}
     added = 0
-    if notice:
+    if notice := mail.notice:
         if not (addresses := posting.addresses(notice)):
             return 0
         added = len(posting.post(notice, actor.now))
         if mail.to not in addresses:
             row.update(state=State.CANCELLED, error="Replaced by the customer's current contacts.")
+            # An address that is back already has its copy, so `post` made it none.
+            added += notice.mails.filter(to__in=addresses, state=State.CANCELLED).update(**afresh)
             return added or 1
     if first_state(mail.to)["state"] != State.QUEUED:
         return added
-    return added + row.update(state=State.QUEUED, attempts=0, error="", next_attempt_at=actor.now)
+    return added + row.update(**afresh)

@@ -102,6 +102,20 @@ def test_a_notice_with_no_address_is_not_sent_until_there_is_one(
     assert (smtp.recipients, shown(notice)) == (["new@acme.example"], "Emailed")
 
 
+def test_a_notice_goes_to_an_address_that_was_replaced_and_then_put_back(
+    world, smtp, request_data, read_pdf
+):
+    smtp.refusals = dict.fromkeys(("pat@acme.example", "typo@acme.example"), "550 No such user")
+    notice, actor = request_data(), world.actor("2025-05-06")
+    for address in ("typo@acme.example", "pat@acme.example"):
+        sending.send_due(actor.now)
+        world.customer.contacts.update(email=address)
+        actions.retry(actor, world.company, notice.mails.all())
+    smtp.refusals = {}
+    sending.send_due(actor.now)
+    assert (smtp.recipients, shown(notice)) == (["pat@acme.example"], "Emailed")
+
+
 def test_an_email_that_never_left_puts_nobody_in_violation(world, smtp, request_data, read_pdf):
     notice = request_data()
     correspondence.record_delivery(world.actor("2025-05-06"), notice, tracking="not a receipt")
