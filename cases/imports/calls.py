@@ -75,8 +75,8 @@ def describe(study: results.Study) -> dict[str, Any]:
 
 
 def preview(actor: Actor, batch: Import) -> None:
-    _refuse_a_repeat(batch)
     reading.recognise(batch)
+    _refuse_a_repeat(batch)
     with runs.writing(batch):
         pass  # so that the first rows can be shown even if the rest cannot be read
     if batch.needs_mapping:
@@ -146,13 +146,18 @@ def store_held(
 
 def _refuse_a_repeat(batch: Import) -> None:
     """Read with another direction or time zone, the same file would pass for new calls."""
-    digests = {upload.sha256 for upload in batch.files.all()}
-    holders = _imported(batch).filter(files__sha256__in=digests)
-    if digests <= set(holders.values_list("files__sha256", flat=True)):
-        raise Refusal(
-            f"This file is already in {holders[0]}, so its calls are not counted again. "
-            "To read it another way, withdraw that import first."
-        )
+    uploads = list(batch.files.all())
+    repeats = [
+        (upload, holder)
+        for upload in uploads
+        if (holder := _imported(batch).filter(files__sha256=upload.sha256).first())
+    ]
+    for upload, holder in repeats:
+        if len(repeats) == len(uploads) or Reading.of(holder) != Reading.of(batch):
+            raise Refusal(
+                f"{upload.name} is already in {holder}, so its calls are not counted again. "
+                "To read it another way, withdraw that import first."
+            )
 
 
 def _imported(batch: Import) -> QuerySet[Import]:

@@ -113,6 +113,19 @@ def test_the_same_file_counts_once_however_it_is_read(desk):
     assert [row.direction for row in account.usage.live()] == ["terminating"]
 
 
+def test_an_imported_file_counts_once_among_new_ones(desk):
+    account, header = desk.account(), "start,calling,called,seconds"
+    old, new = "2025-03-01 10:00,,,60", "2025-03-02 10:00,,,600"
+    first = desk.load("calls", header, old, direction="originating", account=account.pk)
+    files = [upload(header, new, name="new.csv"), upload(header, old, name="old.csv")]
+    how = Reading("terminating", account=account.pk)
+    both = done(batches.start(desk.actor, desk.world.company, "calls", files, how))
+    assert both.problem.startswith(f"old.csv is already in {first}")
+    batches.read_again(desk.actor, both, Reading("originating", account=account.pk))
+    desk.confirm(done(both))
+    assert minutes(account) == {"unknown": 11}
+
+
 def test_overlapping_files_count_each_call_once_and_withdraw_in_order(desk):
     account = desk.account()
     first = desk.load("calls", HEADER, call(1), call(2, minutes=10))
