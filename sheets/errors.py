@@ -6,7 +6,7 @@ class SheetError(ValueError):
 
     def __init__(self, message: str, line: int | None = None) -> None:
         super().__init__(message if line is None else f"Line {line}: {message}")
-        self.line = line
+        self.line, self.reason = line, message
 
 
 def quoted(value: str) -> str:

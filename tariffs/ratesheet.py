@@ -40,13 +40,13 @@ def read_rates(
     try:
         sheet = read_sheet(data, filename, COLUMNS)
     except SheetError as error:
-        raise FileError(filename, [_problem(error)]) from None
+        raise FileError(filename, [(error.line, error.reason)]) from None
     rates, problems = [], []
     for row in sheet.rows:
         try:
             rates.append(_rate(row, bucket))
         except SheetError as error:
-            problems.append(_problem(error))
+            problems.append((error.line, error.reason))
     problems += _clashes(rates) + _mixed_units(rates)
     unknown = f"Unknown columns are not read: {', '.join(sheet.ignored_columns)}."
     if warnings is not None:
@@ -80,10 +80,6 @@ def cells(rate: Rate) -> list[object]:
         rate.clause,
         rate.reading,
     ]
-
-
-def _problem(error: SheetError) -> tuple[int | None, str]:
-    return error.line, str(error).removeprefix(f"Line {error.line}: ")
 
 
 def _word(text: str) -> str:

@@ -8,10 +8,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from cases.access import Actor
-from cases.bulk.lines import Codes, Problems, raise_any, read_lines
+from cases.bulk.lines import Problems, raise_any, read_lines
 from cases.models import Claim, Invoice
 from cases.workflows import claims, values
 from sheets import Column, Row
+from sheets.codes import Codes
 from sheets.errors import quoted
 from sheets.layout import header_key
 from tariffs.errors import Refusal

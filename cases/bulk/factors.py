@@ -11,11 +11,12 @@ from django.db.models import QuerySet
 from django.utils.text import capfirst
 
 from cases.access import Actor
-from cases.bulk.lines import Codes, find_account, raise_any, read_lines
+from cases.bulk.lines import raise_any, read_lines
 from cases.models import Account, Filing, Notice
 from cases.outlook import Outlook, Slot
 from cases.workflows import filings, values
 from sheets import Column, Row
+from sheets.codes import Codes
 from sheets.errors import quoted
 from sheets.layout import header_key
 from tariffs.errors import Refusal
@@ -151,7 +152,7 @@ def read(
 
     def read_row(row: Row) -> Iterator[Checked]:
         for key, typed in _values(row):
-            account, basis = by_id[find_account(bans, row["BAN"])], _basis(row)
+            account, basis = by_id[_account(bans, row["BAN"])], _basis(row)
             if (account.pk, key) in seen:
                 line = seen[account.pk, key]
                 raise Refusal(f"Line {line} already gives the {key.label} of {account}.")
@@ -164,6 +165,16 @@ def read(
         problems.append((None, 'No factor has a value. Fill in the column "New value".'))
     raise_any(filename, problems)
     return found, warnings
+
+
+def _account(bans: Codes, typed: str) -> int:
+    if not typed:
+        raise Refusal("Give the BAN.")
+    found = bans.matches(typed)
+    if len(found) != 1:
+        problem = "More than one of your accounts has" if found else "You have no open account with"
+        raise Refusal(f"{problem} a BAN like {quoted(typed)}.")
+    return found[0]
 
 
 def _values(row: Row) -> Iterator[tuple[FactorKey, Decimal]]:

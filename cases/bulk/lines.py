@@ -22,14 +22,14 @@ def read_lines(
     try:
         sheet = read_sheet(data, filename, columns)
     except SheetError as error:
-        raise FileError(filename, [_problem(error)]) from None
+        raise FileError(filename, [(error.line, error.reason)]) from None
     found: list[T] = []
     problems: Problems = []
     for row in sheet.rows:
         try:
             found += read_row(row)
         except SheetError as error:
-            problems.append((row.line, _problem(error)[1]))
+            problems.append((row.line, error.reason))
         except Refusal as refusal:
             problems.append((row.line, str(refusal)))
         if len(found) + len(problems) > most:
@@ -41,34 +41,3 @@ def read_lines(
 def raise_any(filename: str, problems: Problems) -> None:
     if problems:
         raise FileError(filename, sorted(problems, key=lambda problem: problem[0] or 0))
-
-
-class Codes:
-    """Finds BANs or invoice numbers whose case or leading zeros a spreadsheet has changed."""
-
-    def __init__(self, codes: Iterable[tuple[int, str]]) -> None:
-        self._alike: dict[str, dict[int, str]] = {}
-        for pk, code in codes:
-            self._alike.setdefault(_loosely(code), {})[pk] = code
-
-    def matches(self, typed: str) -> list[int]:
-        alike = self._alike.get(_loosely(typed), {})
-        return [pk for pk, code in alike.items() if code == typed] or list(alike)
-
-
-def find_account(bans: Codes, typed: str) -> int:
-    if not typed:
-        raise Refusal("Give the BAN.", field="ban")
-    found = bans.matches(typed)
-    if len(found) != 1:
-        problem = "More than one of your accounts has" if found else "You have no open account with"
-        raise Refusal(f"{problem} a BAN like {quoted(typed)}.", field="ban")
-    return found[0]
-
-
-def _loosely(code: str) -> str:
-    return "".join(code.casefold().split()).lstrip("0")
-
-
-def _problem(error: SheetError) -> tuple[int | None, str]:
-    return error.line, str(error).removeprefix(f"Line {error.line}: ")

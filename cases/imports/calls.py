@@ -153,7 +153,9 @@ def _refuse_a_repeat(batch: Import) -> None:
         if (holder := _imported(batch).filter(files__sha256=upload.sha256).first())
     ]
     for upload, holder in repeats:
-        if len(repeats) == len(uploads) or Reading.of(holder) != Reading.of(batch):
+        then, now = Reading.of(holder), Reading.of(batch)
+        read_alike = (then.direction, then.mapping) == (now.direction, now.mapping)
+        if len(repeats) == len(uploads) or not read_alike:
             raise Refusal(
                 f"{upload.name} is already in {holder}, so its calls are not counted again. "
                 "To read it another way, withdraw that import first."
@@ -176,9 +178,9 @@ def _study(
 ) -> results.Study:
     rejected.seek(0)
     rejected.truncate()
-    with reading.call_files([batch]) as files, reading.call_files(earlier) as old:
-        options = reading.options(batch.company)
-        return run_study(files, options, earlier=old, rejected_to=rejected, progress=progress)
+    files, old = reading.call_files([batch]), reading.call_files(earlier)
+    options = reading.options(batch.company)
+    return run_study(files, options, earlier=old, rejected_to=rejected, progress=progress)
 
 
 def _groups(batch: Import, totals: Iterable[DailyTotal]) -> list[CallGroup]:

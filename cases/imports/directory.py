@@ -1,6 +1,5 @@
 """Finding the account and the end office that a file means."""
 
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
@@ -8,6 +7,7 @@ from functools import cached_property
 from cases.access import Actor
 from cases.models import Account, Company, EndOffice
 from cases.workflows import setup
+from sheets.codes import Codes, folded
 from sheets.errors import quoted
 from tariffs.errors import Refusal
 
@@ -30,9 +30,7 @@ class Directory:
         return {office.clli: office for office in self.company.end_offices.all()}
 
     def account(self, ban: str) -> Account:
-        """Spreadsheets drop a BAN's leading zeros, so those count only to tell two apart."""
-        found = self._by_ban.get(_loose(ban), [])
-        found = [account for account in found if account.ban == ban] or found
+        found = [self.accounts[pk] for pk in self._bans.matches(ban)]
         if len(found) > 1:
             raise Refusal(f"{quoted(ban)} could be {' or '.join(a.ban for a in found)}.")
         if not found:
@@ -61,11 +59,8 @@ class Directory:
         return given or next(iter(self.offices))
 
     @cached_property
-    def _by_ban(self) -> dict[str, list[Account]]:
-        found = defaultdict(list)
-        for account in self.accounts.values():
-            found[_loose(account.ban)].append(account)
-        return found
+    def _bans(self) -> Codes:
+        return Codes((pk, account.ban) for pk, account in self.accounts.items())
 
     @cached_property
     def _by_cic(self) -> dict[str, list[Account]]:
@@ -83,12 +78,3 @@ def add_offices(actor: Actor, company: Company, names: Iterable[str]) -> dict[st
     for name in sorted(wanted - set(found)):
         found[name] = setup.save(actor, EndOffice(company=company, clli=name))
     return found
-
-
-def folded(text: str) -> str:
-    """A name without what differs between typists: case, spacing and Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-def _loose(ban: str) -> str:
-    return folded(ban).replace(" ", "").lstrip("0")

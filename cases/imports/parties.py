@@ -6,10 +6,10 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model
 
 from cases.imports.cells import DIRECTION_WORDS, Cells, Field, account_field
-from cases.imports.directory import folded
 from cases.imports.tables import Table
 from cases.models import Account, Contact, Customer, Tariff
 from cases.workflows import setup
+from sheets.codes import folded
 from sheets.errors import quoted
 from tariffs.errors import Refusal
 

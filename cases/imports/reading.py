@@ -1,11 +1,9 @@
 """How a company's call files are read: mappings, the EMI layout and the area codes."""
 
-import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from django.core.files import File
@@ -67,31 +65,24 @@ def options(company: Company) -> Options:
     )
 
 
-@contextmanager
-def call_files(rows: Iterable[FileWork]) -> Iterator[list[CallFile]]:
-    """The rows' files on this machine's disk, each with its own row's reading."""
-    with TemporaryDirectory(prefix="accessaudit-") as folder:
-        yield [
-            _call_file(upload, Reading.of(row), Path(folder))
-            for row in rows
-            for upload in row.files.all()
-        ]
+def call_files(rows: Iterable[FileWork]) -> list[CallFile]:
+    """The rows' files, each with its own row's reading."""
+    return [_call_file(upload, Reading.of(row)) for row in rows for upload in row.files.all()]
 
 
 def recognise(row: FileWork) -> None:
     """Set `row.sample` from the first file that needs a mapping, or else from the very first."""
     settings = options(row.company)
-    with call_files([row]) as files:
-        if not files:
-            return
-        previews = [(file, preview(file, settings)) for file in files]
-        file, seen = next((pair for pair in previews if pair[1].needs_mapping), previews[0])
-        # A switch's Master.csv has no header. The names that it is shown with are ours.
-        headless = row.sample.get("headless") or seen.layout in ("asterisk", "freeswitch")
-        saved = None if file.mapping else _saved_for(row.company, seen.columns)
-        if saved:
-            row.reading = row.reading | {"mapping": saved.mapping}
-            seen = preview(replace(file, mapping=ColumnMapping.from_json(saved.mapping)), settings)
+    previews = [(file, preview(file, settings)) for file in call_files([row])]
+    if not previews:
+        return
+    file, seen = next((pair for pair in previews if pair[1].needs_mapping), previews[0])
+    # A switch's Master.csv has no header. The names that it is shown with are ours.
+    headless = row.sample.get("headless") or seen.layout in ("asterisk", "freeswitch")
+    saved = None if file.mapping else _saved_for(row.company, seen.columns)
+    if saved:
+        row.reading = row.reading | {"mapping": saved.mapping}
+        seen = preview(replace(file, mapping=ColumnMapping.from_json(saved.mapping)), settings)
     row.sample = seen.as_json() | {
         "file": file.name,
         "headless": headless,
@@ -165,15 +156,9 @@ def _keys(headings: list[str]) -> list[str]:
     return sorted(map(header_key, headings))
 
 
-def _call_file(upload: Upload, reading: Reading, folder: Path) -> CallFile:
-    try:
-        path = Path(upload.file.path)
-    except NotImplementedError:  # object storage
-        path = folder / str(upload.pk)
-        with upload.file.open("rb") as stored, path.open("wb") as copy:
-            shutil.copyfileobj(stored, copy)
+def _call_file(upload: Upload, reading: Reading) -> CallFile:
     return CallFile(
-        path,
+        Path(upload.file.path),
         upload.name,
         direction=reading.direction or None,
         end_office=reading.end_office,

@@ -126,9 +126,8 @@ def _run(actor: Actor, study: Study) -> None:
         pass  # so that the first rows can be shown even if the rest cannot be read
     if study.needs_mapping:
         return
-    with reading.call_files([study, *study.imports.all()]) as files:
-        options = reading.options(study.company)
-        found = run_study(files, options, progress=runs.progress(study, 0, 80))
+    files = reading.call_files([study, *study.imports.all()])
+    found = run_study(files, reading.options(study.company), progress=runs.progress(study, 0, 80))
     directory = Directory(study.company)
     shares = _share_out(study, directory, found.daily)
     daily = shares.get(study.account_id, []) if study.account_id else found.daily

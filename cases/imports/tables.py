@@ -47,7 +47,7 @@ class Table(Generic[E]):
         self.rows = [Cells(row) for row in self.sheet.rows]
         self.rejected: dict[int, str] = {}
         self.known: set[int] = set()  # the lines that say only what is already on file
-        self.warnings: list[str] = []
+        self.warnings: dict[str, None] = {}  # in order, each once; there may be one for every row
         self.offices: set[str] = set()
         self.added: dict[str, list[int]] = defaultdict(list)
         self.accounts: set[int] = set()
@@ -56,8 +56,10 @@ class Table(Generic[E]):
             try:
                 self._require_cells(cells)
                 group, entry = self.read(cells)
-            except (SheetError, Refusal) as error:
-                self.reject(cells, error)
+            except SheetError as error:
+                self.reject(cells, error.reason)
+            except Refusal as refusal:
+                self.reject(cells, refusal)
             else:
                 self.groups[group].append((cells, entry))
 
@@ -101,19 +103,18 @@ class Table(Generic[E]):
             self.accounts.add(pk)
 
     def reject(self, cells: Cells, reason: object) -> None:
-        self.rejected.setdefault(cells.line, str(reason).removeprefix(f"Line {cells.line}: "))
+        self.rejected.setdefault(cells.line, str(reason))
 
     def is_taken(self, cells: Cells) -> bool:
         return cells.line not in self.rejected and cells.line not in self.known
 
     def warn(self, warning: str) -> None:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
+        self.warnings[warning] = None
 
     def result(self) -> dict[str, Any]:
         taken = list(filter(self.is_taken, self.rows))
         columns = self._columns()
-        warnings = self.sheet.warnings + self.warnings
+        warnings = [*self.sheet.warnings, *self.warnings]
         if len(warnings) > ROWS_SHOWN:
             warnings[ROWS_SHOWN:] = [f"There are {len(warnings) - ROWS_SHOWN:,} more warnings."]
         if unread := self.sheet.ignored_columns:
