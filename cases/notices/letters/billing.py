@@ -1,0 +1,78 @@
+"""Letters about money."""
+
+from decimal import Decimal
+
+from cases.models import (
+    Adjustment,
+    Audit,
+    Claim,
+    Deadline,
+    Invoice,
+)
+from cases.notices.letters.wording import Kind, Letter, clauses, under, when
+from tariffs import schema
+from tariffs.calendar import spell
+from tariffs.terms import dollars
+
+
+def audit_bill(audit: Audit, invoice: Invoice, deadline: Deadline) -> Letter:
+    assert audit.ended_on
+    return Letter(
+        Kind.AUDIT_BILL,
+        "Bill for the cost of the audit",
+        deadline.clause,
+        [
+            f"Under {under(deadline.clause)}, you bear the cost of the audit of your "
+            f"{audit.case.key.label}, completed on {spell(audit.ended_on)}."
+        ],
+        required=f"Pay {dollars(invoice.amount)}, citing invoice {invoice.number}.",
+        by_when=when(deadline),
+        otherwise="The tariff's late-payment charge applies.",
+        particulars=[("Invoice", invoice.number), ("Amount", dollars(invoice.amount))],
+    )
+
+
+def claim_decision(claim: Claim, rule: schema.Claims) -> Letter:
+    outcome = (
+        "denied"
+        if not claim.credit
+        else "allowed in " + ("full" if claim.credit == claim.amount else "part")
+    )
+    owed = claim.withheld - claim.credit
+    return Letter(
+        Kind.CLAIM_DECISION,
+        f"Decision on claim {claim.reference or claim.number}",
+        rule.clause,
+        [
+            f"We have reviewed your claim against invoice {claim.invoice} under "
+            f"{under(rule.clause)}. It is {outcome}."
+            + " The credit will be confirmed in an adjustment statement."
+            * bool(claim.credit),
+            *filter(None, [claim.decision]),
+        ],
+        required=f"Pay any of the {dollars(owed)} that you still withhold." * (owed > 0),
+        by_when=f"The invoice's due date is {spell(claim.invoice.due_on)}." * (owed > 0),
+        otherwise="Whatever is paid after that date bears the late-payment charge." * (owed > 0),
+        particulars=[
+            ("Invoice", f"{claim.invoice} of {spell(claim.invoice.billed_on)}"),
+            ("Disputed", dollars(claim.amount)),
+            ("Withheld", dollars(claim.withheld)),
+            ("Allowed", dollars(claim.credit)),
+        ],
+    )
+
+
+def statement(adjustments: list[Adjustment]) -> Letter:
+    """The arithmetic itself is drawn from the posted adjustments, which never change."""
+    net = sum((adjustment.amount or Decimal(0) for adjustment in adjustments), Decimal(0))
+    result = f"a charge of {dollars(net)}" if net > 0 else f"a credit of {dollars(-net)}"
+    return Letter(
+        Kind.ADJUSTMENT_STATEMENT,
+        "Adjustment statement",
+        clauses([adjustment.clause for adjustment in adjustments]),
+        [
+            f"We have adjusted your account as shown below. The net result is "
+            f"{result if net else 'zero'}, which will appear on your next bill. The enclosure "
+            "gives the reason and the arithmetic for each adjustment."
+        ],
+    )
