@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, get_args
 
 from cases.ledger import Ledger
 from cases.models import Adjustment, Audit, Invoice
-from cases.replay.casefile import Expect, Story
+from cases.replay.casefile import DeadlineKind, Expect, FlagKind, Story
 from cases.replay.player import Player
 from cases.workflows import drafts
 from tariffs.periods import Period
 from tariffs.terms import FactorKey
 
 Kind, State = Adjustment.Kind, Adjustment.State
-DEADLINES = ("data_response", "audit_response", "audit_notice", "audit_cost")
-FLAGS = ("factor_jump", "late_report", "stale_factor", "violation")
+DEADLINES, FLAGS = get_args(DeadlineKind), get_args(FlagKind)
 ROUTINE = ("account_added", "notice_issued", "adjustment_drafted", "adjustment_superseded")
 
 

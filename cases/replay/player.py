@@ -11,7 +11,7 @@ from cases.access import Actor
 from cases.models import Account, Adjustment, EndOffice, Invoice, User
 from cases.models.base import about
 from cases.notices.issuing import Delivery
-from cases.replay import casefile as events
+from cases.replay import events
 from cases.replay.casefile import Story
 from cases.workflows import (
     adjustments,

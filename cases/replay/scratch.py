@@ -13,8 +13,10 @@ from cases.replay import outcome
 from cases.replay.casefile import CaseFile
 from cases.replay.player import Player
 from cases.workflows import setup, tariffs
+from tariffs.editing import schedule
 from tariffs.errors import Refusal
-from tariffs.pack import Pack, parse_pack
+from tariffs.pack import Pack
+from tariffs.rates import Rate
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,8 @@ def replay(case: CaseFile) -> Replay:
 
 def flat_rate_pack(jurisdiction: str, rate: Decimal) -> Pack:
     """A schedule with one per-minute rate for all traffic."""
-    rules = f"format: 1\nid: flat-{jurisdiction}\nname: Flat {jurisdiction} rate\n"
-    rules += f"jurisdiction: {jurisdiction}\n"
-    rates = f"element,name,unit,rate,clause\nflat_rate,Flat rate,minute,{rate:f},Given\n"
-    return parse_pack(rules, rates.encode())
+    row = Rate("flat_rate", "Flat rate", "minute", jurisdiction, rate, "Given")
+    return schedule(f"flat-{jurisdiction}", f"Flat {jurisdiction} rate", jurisdiction, [row])
 
 
 def open_account(case: CaseFile) -> Player:
