@@ -15,10 +15,11 @@ from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, fetch, form_view, page
 from cases import access
 from cases.models import Account, Filing
-from cases.workflows import filings
+from cases.workflows import filings, rulings
 from cases.workflows.work import Work
 from tariffs.errors import Refusal
 from tariffs.pack import Pack
+from tariffs.periods import Period
 from tariffs.terms import FactorKey
 
 
@@ -75,7 +76,7 @@ def accept_late(request: Request, pk: int) -> HttpResponse:
 
     def act(form: ReasonForm) -> str:
         accepted = filings.accept_late(request.actor, filing, form.cleaned_data["reason"])
-        announce(request, accepted, work.pack)
+        announce(request, accepted)
         return filings_address(filing.account)
 
     return account_form_page(
@@ -150,7 +151,21 @@ def _acceptable(work: Work, filing: Filing) -> bool:
     return True
 
 
-def announce(request: Request, filing: Filing, pack: Pack) -> None:
-    say = messages.warning if filing.late else messages.success
-    value, late = pack.state(filing.key, filing.value), " It came late." * filing.late
-    say(request, f"{_name(filing, pack)}: {value} from {filing.first_period.label}.{late}")
+def hold_caveat(work: Work, key: FactorKey, period: Period) -> str:
+    """Why a customer's report would not govern a period, if an audit or the like outranks it."""
+    hold = rulings.holding(work, key, period)
+    if not (hold and hold.outranks):
+        return ""
+    return f"It goes on file, but another factor governs for now. {hold.reason}"
+
+
+def announce(request: Request, filing: Filing) -> None:
+    work = Work(request.actor, filing.account, request.actor.now)
+    pack, first = work.pack, filing.first_period
+    caveats = [
+        "It came late." * filing.late,
+        hold_caveat(work, filing.key, first) if filing.party == "customer" else "",
+    ]
+    filed = f"{_name(filing, pack)}: {pack.state(filing.key, filing.value)} from {first.label}."
+    say = messages.warning if any(caveats) else messages.success
+    say(request, " ".join(filter(None, [filed, *caveats])))

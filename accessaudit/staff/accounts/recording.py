@@ -8,7 +8,12 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.template.defaultfilters import capfirst
 
-from accessaudit.staff.accounts.filings import announce, company_shares, filings_address
+from accessaudit.staff.accounts.filings import (
+    announce,
+    company_shares,
+    filings_address,
+    hold_caveat,
+)
 from accessaudit.staff.accounts.forms import FactorsForm, account_form_page
 from accessaudit.staff.accounts.overview import fetch_account
 from accessaudit.web.fields import DayField, ParagraphField, PercentField
@@ -18,6 +23,7 @@ from cases import access
 from cases.access import Actor
 from cases.models import Account
 from cases.workflows import company_share, filings
+from cases.workflows.work import Work
 from tariffs.errors import Refusal
 from tariffs.terms import TRAFFIC_CLASSES, FactorKey
 
@@ -74,7 +80,7 @@ def record(request: Request, pk: int) -> HttpResponse:
         }
         options = {name: given[name] for name in ("basis", "on", "note")}
         for filing in filings.file_factors(request.actor, account, factors, **options):
-            announce(request, filing, pack)
+            announce(request, filing)
         return filings_address(account)
 
     return account_form_page(
@@ -110,7 +116,7 @@ def set_company_share(request: Request, pk: int) -> HttpResponse:
             on=given["on"],
             everywhere=given["everywhere"],
         ):
-            announce(request, filing, pack)
+            announce(request, filing)
         if given["everywhere"]:
             messages.success(request, "The other accounts follow in the background; see Status.")
         return filings_address(account)
@@ -133,5 +139,7 @@ def _effect(actor: Actor, account: Account, key: FactorKey) -> str:
         effect = filings.effect_of_filing(actor, account, key)
     except Refusal as refusal:
         return str(refusal)
+    if caveat := hold_caveat(Work(actor, account, actor.now), key, effect.first_period):
+        return caveat
     late = "is late, and " if effect.late else ""
     return f"A report received today {late}governs from {effect.first_period.label}."

@@ -4,7 +4,7 @@ import pytest
 
 from cases import jobs
 from cases.models import Filing, Job
-from cases.workflows import company_share, filings
+from cases.workflows import company_share, data_requests, development, filings
 from tariffs.pack import shipped_ids
 from tariffs.terms import FactorKey
 from tests.staff.casework.desk import href, url, words
@@ -65,6 +65,19 @@ def test_a_late_report_is_accepted_and_a_wrong_one_voided(world, desk):
     assert world.factor(account, PVU, "2025-02", "2025-02-03") == 20
     desk.submit(href(page, "Void"), reason="Another customer's")
     assert world.factor(account, PVU, "2025-02", "2025-02-03") == 0
+
+
+def test_a_report_that_a_developed_factor_outranks_is_not_said_to_govern(world, desk):
+    account = world.account("blue-ridge-ga")
+    by_portal = data_requests.Delivery("portal")
+    data_requests.request_data(world.actor("2025-01-02"), account, PIU, delivery=by_portal)
+    development.develop_factor(world.actor("2025-03-01"), account, PIU, 10, "no_data")
+    caveat = "It goes on file, but another factor governs for now."
+
+    form = desk.on("2025-04-10").get("filing_new", account).context["form"]
+    assert [field.name for field in form if caveat in field.help_text] == [str(PIU)]
+    assert caveat in words(desk.submit(url("filing_new", account), **{str(PIU): "40"}))
+    assert world.factor(account, PIU, str(account.filings.get().first_period), "2025-04-10") == 10
 
 
 def test_the_companys_share_goes_to_every_active_account_once(world, desk):
