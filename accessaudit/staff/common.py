@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Model, Q, QuerySet
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django_filters import CharFilter, FilterSet, ModelChoiceFilter
 
@@ -29,6 +30,10 @@ ACCOUNT_COLUMNS = (
     Column("Customer", "account.customer.name", "account__customer__name"),
     Column("BAN", "account.ban", "account__ban", "code", address_of("account")),
 )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{pluralize(number)}"
 
 
 def timeline_of(request: Request, account: Account, subjects: Iterable[Model]) -> list[Event]:

@@ -9,12 +9,18 @@ from django.db import models
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
-from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 from django_filters import ChoiceFilter
 
-from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address, one_of_mine, timeline_of
+from accessaudit.staff.common import (
+    ACCOUNT_COLUMNS,
+    AccountRows,
+    address,
+    counted,
+    one_of_mine,
+    timeline_of,
+)
 from accessaudit.web.forms import DeliveryForm, ReasonForm, bind, form_page
 from accessaudit.web.lists import Column, PeriodFilter, list_page, table
 from accessaudit.web.pages import Request, fetch, form_view, ids, page, rows
@@ -139,18 +145,22 @@ def approve(request: Request) -> HttpResponse:
     statements = len({(adjustment.account_id, adjustment.case_id) for adjustment in ready})
 
     def post(form: ApprovalForm) -> str:
-        adjustments.approve(request.actor, form.cleaned_data["confirmed"], form.delivery)
+        posted = form.cleaned_data["confirmed"]
+        issued = adjustments.approve(request.actor, posted, form.delivery)
+        if "preview" not in request.POST:
+            letters = counted(len(issued), "statement")
+            messages.success(
+                request, f"Posted {counted(len(posted), 'adjustment')}, with {letters}."
+            )
         return back
 
-    count = f"{len(ready)} adjustment{pluralize(ready)}"
     return form_page(
         request,
         bind(request, ApprovalForm, among=chosen, statements=statements),
         post,
         title="Approve adjustments",
-        button=f"Approve {count}",
+        button=f"Approve {counted(len(ready), 'adjustment')}",
         back=back,
-        done=f"Posted {count}, with {statements} statement{pluralize(statements)}.",
         template="staff/money/approve.html",
         table=table(ready, SUMMARY),
         left_out={adjustment: why for adjustment, why in obstacles.items() if why},

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from django.contrib.humanize.templatetags.humanize import intcomma
-from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
+from accessaudit.staff.common import counted
 from accessaudit.staff.setup.forms import US_ZONES
 from cases import access
 from cases.access import Roles
@@ -37,10 +37,6 @@ def checklist(company: Company) -> list[Item]:
 
 def _link(label: str, route: str, roles: Roles, *args: object) -> tuple[str, str, Roles]:
     return label, reverse(f"staff:{route}", args=args), roles
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{intcomma(number)} {noun}{pluralize(number)}"
 
 
 def _letterhead(company: Company) -> Item:
@@ -78,7 +74,7 @@ def _other_rates(company: Company, governing: list[Tariff]) -> Item:
     if governing and (len(loaded) > 1 or not one_sided):
         done, detail = not lacking, "Both interstate and intrastate rates are loaded."
         if lacking:
-            detail = f"They are loaded, but not yet attached to {_count(lacking, 'account')}."
+            detail = f"They are loaded, but not yet attached to {counted(lacking, 'account')}."
             links.insert(0, _link("Attach them", "schedule_attach", access.WORKERS))
     return Item("The other jurisdiction's rates", done, detail, links)
 
@@ -109,7 +105,7 @@ def _end_offices(company: Company) -> Item:
     detail = "Transport is priced from each end office's miles to its tandem."
     links = [_link("Add an end office", "end_office_new", access.WORKERS)]
     if offices:
-        detail = _count(offices, "end office")
+        detail = counted(offices, "end office")
         detail += f", {intcomma(unmeasured)} with no mileage." if unmeasured else "."
         links.insert(0, _link("End offices", "end_offices", access.STAFF))
     return Item("End offices", bool(offices and not unmeasured), detail, links)
@@ -125,7 +121,7 @@ def _customers(company: Company) -> Item:
         _link("Import customers", "import_new", access.WORKERS, "customers"),
     ]
     if customers:
-        detail = _count(customers, "customer")
+        detail = counted(customers, "customer")
         detail += f", {intcomma(unreached)} with no email for notices." if unreached else "."
         links.insert(0, _link("Customers", "customers", access.STAFF))
     return Item("Customers and contacts", bool(customers and not unreached), detail, links)
@@ -135,7 +131,7 @@ def _accounts(company: Company) -> Item:
     accounts = company.accounts.count()
     detail = "One for each BAN. Monthly facilities are added on an account's page."
     if accounts:
-        detail = f"{_count(accounts, 'account')}. Monthly facilities are added on each one's page."
+        detail = f"{counted(accounts, 'account')}. Monthly facilities are added on each one's page."
     links = [
         _link("Add an account", "account_new", access.WORKERS),
         _link("Import accounts", "import_new", access.WORKERS, "accounts"),
@@ -146,7 +142,7 @@ def _accounts(company: Company) -> Item:
 def _people(company: Company) -> Item:
     workers = company.memberships.filter(role__in=access.WORKERS, user__is_active=True).count()
     done = workers > 1 or not company.second_approver
-    detail = f"{_count(workers, 'staff member')} can work on accounts."
+    detail = f"{counted(workers, 'staff member')} can work on accounts."
     if not done:
         detail = "Invite a colleague to approve adjustments, or turn the second approver off."
     return Item("People", done, detail, [_link("Invite people", "people", access.ADMINISTRATORS)])

@@ -4,10 +4,10 @@ from django import forms
 from django.contrib import messages
 from django.db import transaction
 from django.http import Http404, HttpResponse
-from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from accessaudit.staff.common import counted
 from accessaudit.staff.tariffs.packs import BasedOnForm, NamedForm
 from accessaudit.staff.tariffs.pages import address
 from accessaudit.staff.tariffs.review import HeldFileField, Proposal, review_page
@@ -220,4 +220,4 @@ def attach(request: Request) -> HttpResponse:
 
 def _attach(request: Request, schedule: Tariff, governing: Tariff) -> None:
     count = tariffs.attach_schedule(request.actor, schedule, governing)
-    messages.success(request, f"Attached to {count:,} account{pluralize(count)} of {governing}.")
+    messages.success(request, f"Attached to {counted(count, 'account')} of {governing}.")

@@ -45,6 +45,7 @@ def test_confirmation_shows_totals_and_previews_without_posting(drafts, sign_in)
     assert "Approve 3 adjustments" in page.text
     preview = client.post(approval(*drafts), {"confirmed": [a.pk for a in drafts], "preview": ""})
     assert dollars(total) in PdfReader(io.BytesIO(preview.content)).pages[0].extract_text()
+    assert "Posted 3" not in client.get(reverse(LIST)).text
     assert not Adjustment.objects.filter(state="posted").exists()
 
 
@@ -56,6 +57,7 @@ def test_only_the_confirmed_drafts_are_posted(drafts, sign_in):
     assert (list(statement.adjustments.all()), statement.added_text) == (drafts[:2], "Hi")
     page = client.get(reverse("staff:adjustment", args=[drafts[0].pk]))
     assert reverse("notice_pdf", args=[statement.pk]) in page.text
+    assert "Posted 2 adjustments, with 1 statement." in page.text
 
 
 def test_a_draft_that_went_stale_meanwhile_posts_nothing(world, drafted, drafts, sign_in):

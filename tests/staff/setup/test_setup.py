@@ -199,3 +199,9 @@ def test_queries_do_not_grow_with_the_rows(world, sign_in):
         world.add_customer(f"Carrier {number}")
         setup.save(Actor(None), EndOffice(company=world.company, clli=f"EO{number}"))
     assert counts() == before
+
+
+@pytest.mark.parametrize(("role", "offered"), [("analyst", True), ("read_only", False)])
+def test_whoever_may_invite_a_customers_user_is_offered_the_link(world, sign_in, role, offered):
+    page = sign_in(role).get(url("customer", world.customer.pk))
+    assert (f"{url('invite')}?customer={world.customer.pk}" in page.text) is offered
