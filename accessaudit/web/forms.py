@@ -15,6 +15,7 @@ from tariffs.errors import FileError, Refusal
 from tariffs.terms import DELIVERY_METHODS
 
 F = TypeVar("F", bound=forms.BaseForm)
+MOST_PROBLEMS = 50
 
 
 class ReasonForm(forms.Form):
@@ -58,7 +59,9 @@ def bind(request: HttpRequest, form_class: type[F], **options: Any) -> F:
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal | FileError) -> None:
     if isinstance(refusal, FileError):
-        form.add_error(None, forms.ValidationError(refusal.problems[:50]))
+        form.add_error(None, forms.ValidationError(refusal.problems[:MOST_PROBLEMS]))
+        if rest := refusal.problems[MOST_PROBLEMS:]:
+            form.add_error(None, f"And {len(rest):,} more, which show once these are corrected.")
     else:
         form.add_error(refusal.field if refusal.field in form.fields else None, str(refusal))
 

@@ -63,6 +63,12 @@ def test_the_template_comes_back_and_its_preview_keeps_nothing(world, invoice, v
     )
 
 
+def test_problems_beyond_those_listed_are_counted(invoice, visit):
+    page = send(visit(DAY), "Invoice,Amount disputed,Reason\n" + "71,x,Rate\n" * 53)
+    *listed, rest = page.context["form"].non_field_errors()
+    assert (len(listed), rest) == (50, "And 3 more, which show once these are corrected.")
+
+
 def test_every_bad_line_is_named_even_those_that_only_clash(world, invoice, visit):
     theirs = world.account("fusion-ok", customer=world.add_customer("Other Carrier"))
     invoices.record_invoice(world.actor(DAY), theirs, "THEIRS", Decimal(50))
