@@ -1,7 +1,7 @@
 """Reading an account: its factors and charges for any period, as known at any moment."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -13,12 +13,11 @@ from cases.models import Account, BilledPeriod, EndOffice, Usage
 from tariffs.bill import Rating
 from tariffs.pack import Pack
 from tariffs.periods import Period
-from tariffs.rating import rate_period
+from tariffs.rating import Lookup, Rater
 from tariffs.terms import FactorKey
-from tariffs.timeline import Factor, Report, Ruling, Timeline
+from tariffs.timeline import Factor, Report, Reports, Ruling, Timeline
 from tariffs.traffic import Service, Terms, Traffic
 
-Lookup = Callable[[FactorKey], Factor]
 # A live row of usage, with the moment it was entered if it is a month's total.
 _Entry = tuple[Period, Traffic, datetime | None]
 
@@ -47,6 +46,8 @@ class Ledger:
         self.now = now.astimezone(account.company.zone)
         self.today = self.now.date()
         self._timelines: dict[tuple[Pack, datetime | None], Timeline] = {}
+        self._packs: dict[tuple[Period, datetime | None], Pack] = {}
+        self._raters: dict[Period, Rater] = {}
 
     @classmethod
     def as_known_on(cls, account: Account, day: date) -> "Ledger":
@@ -63,8 +64,8 @@ class Ledger:
         return [cls(account, now) for account in accounts]
 
     @staticmethod
-    def load_usage(ledgers: Sequence["Ledger"], periods: Sequence[Period]) -> None:
-        """Give new ledgers the usage of these periods, and of no others, in one query."""
+    def load_usage(ledgers: Sequence["Ledger"], periods: Sequence[Period] | None = None) -> None:
+        """Give new ledgers their usage in one query: all of it, or these periods' and no other."""
         usage = _read_usage([ledger.account for ledger in ledgers], periods)
         for ledger in ledgers:
             ledger._usage = usage[ledger.account.pk]
@@ -72,6 +73,10 @@ class Ledger:
     @cached_property
     def reports(self) -> list[Report]:
         return [filing.as_fact() for filing in self.account.filings.all()]
+
+    @cached_property
+    def _ordered_reports(self) -> Reports:
+        return Reports(self.reports)
 
     @cached_property
     def rulings(self) -> list[Ruling]:
@@ -158,8 +163,11 @@ class Ledger:
         return period.billed_on(self.account.bill_day) <= self.today
 
     def pack(self, period: Period, moment: datetime | None = None) -> Pack:
-        start = period.start(self.account.bill_day)
-        return self.account.tariff.revision_on(start, moment or self.now).pack
+        if (period, moment) not in self._packs:
+            start = period.start(self.account.bill_day)
+            revision = self.account.tariff.revision_on(start, moment or self.now)
+            self._packs[period, moment] = revision.pack
+        return self._packs[period, moment]
 
     def timeline(
         self, period: Period, moment: datetime | None = None, suppose: Iterable[Ruling] = ()
@@ -174,7 +182,7 @@ class Ledger:
     def _timeline(self, pack: Pack, moment: datetime | None, suppose: Iterable[Ruling]) -> Timeline:
         return Timeline(
             pack,
-            self.reports,
+            self._ordered_reports,
             [*self.rulings, *suppose],
             moment or self.now,
             self.account.bill_day,
@@ -196,7 +204,7 @@ class Ledger:
         reported = self.billed[period].factors if period in self.billed else {}
 
         def lookup(key: FactorKey) -> Factor:
-            value = reported.get(str(key), reported.get(str(key.general)))
+            value = reported.get(str(key), reported.get(str(key.general))) if reported else None
             if value is None:
                 return timeline.governing(key, period)
             return Factor(key, Decimal(value), "billed", "As reported by the billing system.")
@@ -206,8 +214,7 @@ class Ledger:
     def keys(self, period: Period | None = None) -> list[FactorKey]:
         """The tariff's factors, and those that this account has for one traffic class."""
         pack = self.pack(period or self.account.period_of(self.today))
-        facts = [*self.reports, *self.rulings]
-        specific = {fact.key for fact in facts if fact.key.traffic_class}
+        specific = set(self._filed_by_class)
         if period in self.billed:
             specific |= set(map(FactorKey.parse, self.billed[period].factors))
         for kind, rules in pack.rules.factors.items():
@@ -219,8 +226,20 @@ class Ledger:
             }
         return list(dict.fromkeys([*pack.factor_keys(), *sorted(specific)]))
 
+    @cached_property
+    def _filed_by_class(self) -> set[FactorKey]:
+        return {fact.key for fact in (*self.reports, *self.rulings) if fact.key.traffic_class}
+
     def rate(self, period: Period, factors: Lookup | None = None) -> Rating:
         """The period's charge, under the factors as now known unless others are given."""
+        if period not in self._raters:
+            self._raters[period] = self.rater(period, self.traffic.get(period, ()), self.services)
+        return self._raters[period].rate(factors or self.factors(period))
+
+    def rater(
+        self, period: Period, traffic: Iterable[Traffic], services: Iterable[Service] = ()
+    ) -> Rater:
+        """For pricing any traffic on this account's terms."""
         account = self.account
         terms = Terms(
             pack=self.pack(period),
@@ -231,8 +250,7 @@ class Ledger:
             wireless=account.wireless,
             vertical_queries=account.vertical_queries,
         )
-        traffic = self.traffic.get(period, ())
-        return rate_period(period, terms, traffic, self.services, factors or self.factors(period))
+        return Rater(period, terms, traffic, services)
 
     def rate_as_billed(self, period: Period) -> Rating:
         return self.rate(period, self.billed_factors(period))

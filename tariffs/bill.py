@@ -1,15 +1,15 @@
 """What the rater returns: bill lines, each able to show its own arithmetic."""
 
 from dataclasses import dataclass, field
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from tariffs.pack import Pack
 from tariffs.periods import Period
-from tariffs.rates import UNITS, Rate
-from tariffs.terms import BUCKETS, plain
+from tariffs.prices import Multiplier, Price
+from tariffs.terms import plain
 from tariffs.timeline import Factor
 
 
@@ -21,45 +21,18 @@ class Group(NamedTuple):
     traffic_class: str
 
 
-@dataclass(frozen=True, slots=True)
-class Line:
-    group: Group
-    bucket: str
-    rate: Rate
-    schedule: Pack
-    first_day: date
-    last_day: date
+class Line(NamedTuple):
+    price: Price
     quantity: Fraction
-    multipliers: tuple[tuple[Fraction, str], ...]  # each with its words, such as "× 12 miles"
-    amount: Decimal
+    multiplier: Multiplier
+    cents: int
 
-    def trace(self) -> dict[str, Any]:
-        rate = self.rate
-        price, quantity = f"{rate.rate:f}", plain(self.quantity)
-        grouped = f"{Decimal(quantity):,f}"
-        steps = [grouped, *(words for _, words in self.multipliers), f"× ${price}"]
-        return {
-            **self.group._asdict(),
-            "bucket": self.bucket,
-            "bucket_label": BUCKETS[self.bucket],
-            "element": rate.element,
-            "name": rate.name,
-            "first_day": self.first_day.isoformat(),
-            "last_day": self.last_day.isoformat(),
-            "quantity": quantity,
-            "unit": UNITS[rate.unit],
-            "rate": price,
-            "rate_since": rate.starts.isoformat() if rate.starts else None,
-            "arithmetic": " ".join(steps),
-            "amount": str(self.amount),
-            "schedule": self.schedule.rules.name,
-            "clause": rate.clause,
-            "reading": rate.reading,
-        }
+    @property
+    def amount(self) -> Decimal:
+        return Decimal(self.cents).scaleb(-2)
 
 
-@dataclass(frozen=True, slots=True)
-class Split:
+class Split(NamedTuple):
     """Minutes by measured jurisdiction, and the buckets that they went to."""
 
     group: Group
@@ -74,39 +47,83 @@ class Split:
         }
 
 
-@dataclass(slots=True)
+@dataclass
+class Section:
+    """The part of a bill for one group of traffic, or one facility."""
+
+    group: Group
+    lines: list[Line] = field(default_factory=list)
+    split: Split | None = None
+    missing: list[str] = field(default_factory=list)
+
+    @cached_property
+    def traced_split(self) -> list[dict[str, Any]]:
+        return [self.split.trace()] if self.split else []
+
+    @cached_property
+    def cents(self) -> int:
+        return sum([line.cents for line in self.lines])
+
+    @cached_property
+    def traced_lines(self) -> list[dict[str, Any]]:
+        found = []
+        shown, quantity, grouped = None, "", ""
+        for price, count, multiplier, cents in self.lines:
+            if count is not shown:  # a bucket's lines share one quantity
+                shown, quantity = count, plain(count)
+                grouped = f"{Decimal(quantity):,f}"
+            line = price.words.copy()
+            line["office"], line["direction"], line["traffic_class"] = self.group
+            line["quantity"] = quantity
+            line["arithmetic"] = f"{grouped}{multiplier.words} × ${line['rate']}"
+            line["amount"] = str(Decimal(cents).scaleb(-2)) if cents else "0.00"
+            found.append(line)
+        return found
+
+
+@dataclass
 class Rating:
     period: Period
     pack: Pack
-    lines: list[Line] = field(default_factory=list)
-    splits: list[Split] = field(default_factory=list)
-    factors: list[Factor] = field(default_factory=list)
-    missing: list[str] = field(default_factory=list)
+    sections: list[Section]
+    factors: list[Factor]
 
     @property
+    def lines(self) -> list[Line]:
+        return [line for section in self.sections for line in section.lines]
+
+    @property
+    def splits(self) -> list[Split]:
+        return [section.split for section in self.sections if section.split]
+
+    @property
+    def missing(self) -> list[str]:
+        return list(dict.fromkeys(cause for part in self.sections for cause in part.missing))
+
+    @cached_property
     def total(self) -> Decimal | None:
         """None while any line is unpriced: a partial total would pass for a whole one."""
-        return None if self.missing else sum((line.amount for line in self.lines), Decimal("0.00"))
+        return None if self.missing else Decimal(sum(s.cents for s in self.sections)).scaleb(-2)
 
     def readings(self) -> list[dict[str, str]]:
         """Every reading that this result relies on."""
         names = [*self.pack.rules.conventions.readings]
         names += [name for factor in self.factors for name in factor.readings]
         cited = self.pack.cite(names)
-        for schedule, name in dict.fromkeys((x.schedule, x.rate.reading) for x in self.lines):
+        prices = [line.price for line in self.lines if line.price.rate.reading]
+        for schedule, name in dict.fromkeys((x.schedule, x.rate.reading) for x in prices):
             cited += schedule.cite([name])
         return cited
 
     def trace(self) -> dict[str, Any]:
         """The whole calculation as JSON, which pages, letters and the API all show."""
-        total = self.total
         return {
             "period": str(self.period),
-            "total": None if total is None else str(total),
+            "total": None if self.total is None else str(self.total),
             "missing": self.missing,
             "factors": [factor.trace() for factor in self.factors],
-            "splits": [split.trace() for split in self.splits],
-            "lines": [line.trace() for line in self.lines],
+            "splits": [split for section in self.sections for split in section.traced_split],
+            "lines": [line for section in self.sections for line in section.traced_lines],
             "readings": self.readings(),
         }
 

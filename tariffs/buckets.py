@@ -1,17 +1,21 @@
 """Dividing a quantity among the interstate, intrastate, VoIP and local buckets.
 
-Shares are exact fractions, so the buckets always add up to what went in.
+Shares are exact fractions, so the buckets always add up to what went in. An empty one is left out.
 """
 
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
-from tariffs.terms import FactorKey, product
+from tariffs.terms import FactorKey
 from tariffs.timeline import Factor
 from tariffs.traffic import Service, Terms
 
 Shares = dict[str, Fraction]
-ALL, PERCENT = Fraction(1), Fraction(1, 100)
+ALL = Fraction(1)
+NONE, HUNDRED = Decimal(0), Decimal(100)
+INTER_MTA, SPIU, SPLU, FLAT_PIU = map(FactorKey, ("inter_mta", "spiu", "splu", "flat_piu"))
 
 
 class MissingFactor(Exception):
@@ -19,61 +23,88 @@ class MissingFactor(Exception):
 
 
 class Splitter:
-    """Splits one period's quantities, and remembers each factor that it had to use."""
+    """Splits quantities, and remembers each factor that it had to use."""
 
     def __init__(self, terms: Terms, factor: Callable[[FactorKey], Factor]) -> None:
         self.terms = terms
         self._factor = factor
+        self._looked_at: dict[FactorKey, Decimal | None] = {}
         self.used: dict[FactorKey, Factor] = {}
 
+    def adopt(self, factor: Callable[[FactorKey], Factor]) -> bool:
+        """Take other factors in place of those used, if they would split everything alike."""
+        if any(old is None or factor(key).value != old for key, old in self._looked_at.items()):
+            return False  # a missing factor's reason is part of the result
+        self.used = {key: factor(key) for key in self.used}
+        return True
+
     def share(self, key: FactorKey) -> Fraction:
-        if key not in self.used:
-            self.used[key] = self._factor(key)
-        factor = self.used[key]
-        if factor.value is None:
-            raise MissingFactor(factor.reason)
-        return product(factor.value, PERCENT)
+        return Fraction(self._percent(key)) / 100
 
     def has(self, key: FactorKey) -> bool:
         return self.terms.pack.factor_rules(key) is not None
 
     def usage(self, direction: str, traffic_class: str, jurisdiction: str) -> Shares:
         """Measured minutes stay as measured; PIU splits the rest; PVU then takes its share."""
-        pvu = FactorKey("pvu", direction, traffic_class)
         if jurisdiction == "interstate":
             return {"interstate": ALL}
         if jurisdiction == "ip" and self.terms.call_detail:
             return {"voip": ALL}
-        if jurisdiction != "unknown":
-            return self._take_voip({"intrastate": ALL}, pvu)
-        access, inter_mta = ALL, FactorKey("inter_mta")
-        if self.terms.wireless and direction == "terminating" and self.has(inter_mta):
-            access = self.share(inter_mta)
-        piu = self.share(FactorKey("piu", direction, traffic_class))
-        shares = {"interstate": access * piu, "intrastate": access * (1 - piu), "local": 1 - access}
-        return self._take_voip(shares, pvu)
+        access, piu = HUNDRED, NONE
+        if jurisdiction == "unknown":
+            if self.terms.wireless and direction == "terminating" and self.has(INTER_MTA):
+                access = self._percent(INTER_MTA)
+            piu = self._percent(FactorKey("piu", direction, traffic_class))
+        intrastate = access and piu != 100
+        pvu = self._voip(FactorKey("pvu", direction, traffic_class)) if intrastate else NONE
+        return _shares(access, piu, pvu)
 
     def service(self, service: Service, past_first_quarter: bool) -> Shares:
-        if service.signalling and self.has(FactorKey("spiu")):
-            spiu = self.share(FactorKey("spiu"))
-            local = (1 - spiu) * self.share(FactorKey("splu"))
-            return {"interstate": spiu, "local": local, "intrastate": 1 - spiu - local}
+        if service.signalling and self.has(SPIU):
+            spiu = self.share(SPIU)
+            local = (1 - spiu) * self.share(SPLU)
+            return _filled(interstate=spiu, local=local, intrastate=1 - spiu - local)
         rules = self.terms.pack.rules
         split_by = rules.facilities.split_by if rules.facilities else ()
-        shares: Shares = {rules.jurisdiction: ALL}
+        piu, pvu = HUNDRED if rules.jurisdiction == "interstate" else NONE, NONE
         if "piu" in split_by:
-            key = FactorKey("flat_piu")
-            if not (past_first_quarter and self.has(key) and self._factor(key).value is not None):
+            key = FLAT_PIU
+            if not (past_first_quarter and self.has(key) and self._look(key).value is not None):
                 key = FactorKey("piu", service.direction)
-            shares = {"interstate": self.share(key), "intrastate": 1 - self.share(key)}
-        if "pvu" in split_by:
-            shares = self._take_voip(shares, FactorKey("pvu", service.direction))
-        return shares
+            piu = self._percent(key)
+        if "pvu" in split_by and piu != 100:
+            pvu = self._voip(FactorKey("pvu", service.direction))
+        return _shares(HUNDRED, piu, pvu)
 
-    def _take_voip(self, shares: Shares, pvu: FactorKey) -> Shares:
+    def _look(self, key: FactorKey) -> Factor:
+        factor = self._factor(key)
+        self._looked_at[key] = factor.value
+        return factor
+
+    def _percent(self, key: FactorKey) -> Decimal:
+        factor = self.used[key] = self._look(key)
+        if factor.value is None:
+            raise MissingFactor(factor.reason)
+        return factor.value
+
+    def _voip(self, pvu: FactorKey) -> Decimal:
         rules = self.terms.pack.factor_rules(pvu)
         # A PVU on interstate minutes moves none to another rate, so it gets no lines of its own.
-        if not rules or rules.applies_to == "interstate" or not shares.get("intrastate"):
-            return shares
-        voip = shares["intrastate"] * self.share(pvu)
-        return shares | {"intrastate": shares["intrastate"] - voip, "voip": voip}
+        return NONE if not rules or rules.applies_to == "interstate" else self._percent(pvu)
+
+
+@lru_cache(maxsize=4096)
+def _shares(*percents: Decimal) -> Shares:
+    """From the percent that is access traffic at all, the PIU and the PVU."""
+    access, piu, pvu = (Fraction(percent) / 100 for percent in percents)
+    within_state = access * (1 - piu)
+    return _filled(
+        interstate=access * piu,
+        intrastate=within_state * (1 - pvu),
+        local=1 - access,
+        voip=within_state * pvu,
+    )
+
+
+def _filled(**shares: Fraction) -> Shares:
+    return {bucket: share for bucket, share in shares.items() if share}

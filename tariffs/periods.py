@@ -63,6 +63,10 @@ class Period:
         """The first period of this period's quarter."""
         return Period(self.year, self.month - (self.month - 1) % 3)
 
+    @property
+    def quarter_label(self) -> str:
+        return f"Q{(self.month + 2) // 3} {self.year}"
+
     def start(self, bill_day: int = 1) -> date:
         return date(self.year, self.month, bill_day)
 

@@ -1,292 +1,184 @@
 """Pricing one period. No rate or factor is ever guessed: what is missing is named instead."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from datetime import date
-from decimal import Decimal
 from fractions import Fraction
-from math import ceil, floor
-from typing import NamedTuple
 
-from tariffs.bill import Group, Line, Rating, Split
+from tariffs import prices
+from tariffs.bill import Group, Line, Rating, Section, Split
 from tariffs.buckets import ALL, MissingFactor, Splitter
-from tariffs.calendar import spell
-from tariffs.pack import Pack
+from tariffs.metering import Facility, Run, Usage, add, meter
 from tariffs.periods import Period
-from tariffs.rates import (
-    COUNTED_UNITS,
-    MINUTE_UNITS,
-    MONTHLY_UNITS,
-    NOT_APPLICABLE,
-    Rate,
-    Scope,
-    steps,
-)
-from tariffs.terms import FactorKey, cents, plain, product
+from tariffs.prices import Element, Gap
+from tariffs.rates import COUNTED_UNITS, MINUTE_UNITS, MONTHLY_UNITS, Scope
+from tariffs.terms import FactorKey, half_up
 from tariffs.timeline import Factor
 from tariffs.traffic import Office, Service, Terms, Traffic
 
-Multiplier = tuple[Fraction, str]
-SIXTIETH = Fraction(1, 60)
+Lookup = Callable[[FactorKey], Factor]
+BY_MINUTE, BY_QUERY = frozenset(MINUTE_UNITS), frozenset({"query"})
+BY_FACILITY = frozenset(MONTHLY_UNITS | COUNTED_UNITS)
+PCL = FactorKey("pcl")
 
 
-class Run(NamedTuple):
-    """A quantity spread evenly over some days."""
+class Rater:
+    """Rates one period under any factors. A section is priced again only if its own have moved."""
 
-    first_day: date
-    last_day: date
-    quantity: Fraction
+    def __init__(
+        self, period: Period, terms: Terms, traffic: Iterable[Traffic], services: Iterable[Service]
+    ) -> None:
+        self.period, self.terms = period, terms
+        self.days = period.start(terms.bill_day), period.end(terms.bill_day)
+        self.items = meter(period, terms, traffic, services)
+        self._priced: dict[int, _Pricing] = {}
 
-    def within(self, first_day: date, last_day: date) -> Fraction:
-        if first_day <= self.first_day and self.last_day <= last_day:
-            return self.quantity
-        days = (min(last_day, self.last_day) - max(first_day, self.first_day)).days + 1
-        return self.quantity * max(days, 0) / ((self.last_day - self.first_day).days + 1)
-
-
-def _add(runs: list[Run], row: Traffic, quantity: Fraction) -> None:
-    """Join quantities over the same days, so that each rate element has fewer to add up."""
-    if runs and runs[-1][:2] == (row.first_day, row.last_day):
-        quantity += runs.pop().quantity
-    runs.append(Run(row.first_day, row.last_day, quantity))
-
-
-def rate_period(
-    period: Period,
-    terms: Terms,
-    traffic: Iterable[Traffic],
-    services: Iterable[Service],
-    factor: Callable[[FactorKey], Factor],
-) -> Rating:
-    rater = _Rater(period, terms, factor)
-    groups: dict[tuple[Office, str, str], list[Traffic]] = defaultdict(list)
-    active = [service for service in services if rater.days_in_service(service)]
-    assumed = terms.pack.rules.assumed_minutes
-    lines = [row for s in active if s.element in assumed for row in rater.assumed_traffic(s)]
-    for row in (*traffic, *lines):
-        groups[row.office, row.direction, row.traffic_class].append(row)
-    for (office, direction, traffic_class), rows in groups.items():
-        rater.usage(office, Group(office.name, direction, traffic_class), rows)
-    for service in active:
-        if service.element not in assumed:
-            rater.service(service)
-    rater.rating.factors = list(rater.splitter.used.values())
-    return rater.rating
+    def rate(self, factor: Lookup) -> Rating:
+        used: dict[FactorKey, Factor] = {}
+        for index, item in enumerate(self.items):
+            pricing = self._priced.get(index)
+            if not (pricing and pricing.splitter.adopt(factor)):
+                pricing = self._priced[index] = _Pricing(self, item, factor)
+            used |= pricing.splitter.used
+        sections = [pricing.section for pricing in self._priced.values()]
+        return Rating(self.period, self.terms.pack, sections, list(used.values()))
 
 
-class _Rater:
-    def __init__(self, period: Period, terms: Terms, factor: Callable[[FactorKey], Factor]) -> None:
-        self.period = period
-        self.terms = terms
-        self.first_day = period.start(terms.bill_day)
-        self.last_day = period.end(terms.bill_day)
-        self.splitter = Splitter(terms, factor)
-        self.rating = Rating(period, terms.pack)
+class _Pricing:
+    """Works out one section."""
 
-    def usage(self, office: Office, group: Group, rows: list[Traffic]) -> None:
-        measured: dict[str, Fraction] = {}
+    def __init__(self, rater: Rater, item: Usage | Facility, factor: Lookup) -> None:
+        self.terms, self.days = rater.terms, rater.days
+        self.splitter = Splitter(self.terms, factor)
+        if isinstance(item, Usage):
+            self._begin(item.office, item.group)
+            self._usage(item)
+        else:
+            service = item.service
+            office = service.office._replace(miles=service.miles)
+            self._begin(office, Group(office.name, service.direction, ""))
+            self._facility(item, rater.period.quarter > Period.of_month(service.starts).quarter)
+
+    def _begin(self, office: Office, group: Group) -> None:
+        self.office, self.group, self.section = office, group, Section(group)
+        self.multipliers = prices.multipliers(office)
+        self.conditions = self.terms.conditions(office)
+
+    def _usage(self, usage: Usage) -> None:
+        group = self.group
         minutes: dict[str, list[Run]] = defaultdict(list)
         queries: dict[str, list[Run]] = defaultdict(list)
-        for jurisdiction in dict.fromkeys(row.jurisdiction for row in rows):
-            part = [row for row in rows if row.jurisdiction == jurisdiction]
-            seconds = sum(row.seconds for row in part)
-            if not (seconds or any(row.queries for row in part)):
-                continue
-            measured[jurisdiction] = self._round(product(seconds, SIXTIETH))
+        for jurisdiction, metered in usage.metered.items():
             try:
                 shares = self.splitter.usage(group.direction, group.traffic_class, jurisdiction)
             except MissingFactor as error:
-                self._lacks(str(error))
+                self.section.missing.append(str(error))
                 continue
-            per_second = measured[jurisdiction] / Fraction(seconds or 1)
             for bucket, share in shares.items():
-                for row in part if share else ():
-                    if row.seconds:
-                        _add(minutes[bucket], row, product(row.seconds, per_second, share))
-                    if row.queries:
-                        _add(queries[bucket], row, row.queries * share)
-        totals = {
-            bucket: sum((run.quantity for run in runs[1:]), runs[0].quantity)
-            for bucket, runs in minutes.items()
-        }
-        self.rating.splits.append(Split(group, measured, totals))
-        for units, buckets in ((MINUTE_UNITS, minutes), (("query",), queries)):
+                for run in metered.minute_runs:
+                    add(minutes[bucket], _scaled(run, share))
+                for run in metered.query_runs:
+                    add(queries[bucket], _scaled(run, share))
+        self.section.split = Split(
+            group,
+            {jurisdiction: metered.minutes for jurisdiction, metered in usage.metered.items()},
+            {bucket: _sum([run.quantity for run in runs]) for bucket, runs in minutes.items()},
+        )
+        for units, buckets in ((BY_MINUTE, minutes), (BY_QUERY, queries)):
             for bucket, runs in buckets.items():
                 if bucket != "local":  # intra-MTA calls are not access traffic
-                    self._price_usage(office, group, bucket, runs, units)
+                    self._bucket(self._scope(bucket), runs, units)
 
-    def days_in_service(self, service: Service) -> Run | None:
-        """The days of this period on which a service ran, and their share of a month."""
-        first = max(service.starts, self.first_day)
-        last = min(service.ends or self.last_day, self.last_day)
-        if last < first:
-            return None
-        days, month = (last - first).days + 1, (self.last_day - self.first_day).days + 1
-        rule = self.terms.pack.rules.facilities
-        if days < month and (not rule or rule.month == "thirty_days"):
-            month = 30
-        return Run(first, last, Fraction(days, month))
-
-    def assumed_traffic(self, service: Service) -> Iterator[Traffic]:
-        assumed = self.terms.pack.rules.assumed_minutes[service.element]
-        run = self.days_in_service(service)
-        for direction in ("originating", "terminating"):
-            if run and (minutes := getattr(assumed, direction) * service.quantity):
-                seconds = Decimal(plain(60 * minutes * run.quantity))
-                yield Traffic(service.office, direction, "non_8yy", "unknown", *run[:2], seconds)
-
-    def service(self, service: Service) -> None:
-        group = Group(service.office.name, service.direction, "")
-        office = replace(service.office, miles=service.miles)
-        first_quarter = Period.of_month(service.starts).quarter
+    def _facility(self, facility: Facility, past_first_quarter: bool) -> None:
+        service, months = facility
         try:
-            shares = self.splitter.service(service, self.period.quarter > first_quarter)
+            shares = self.splitter.service(service, past_first_quarter)
         except MissingFactor as error:
-            return self._lacks(str(error))
-        run = self.days_in_service(service)
+            self.section.missing.append(str(error))
+            return
         for bucket, share in shares.items():
-            if not (run and share):
-                continue
-            scope = self._scope(office, group, bucket)
-            found = self._find(scope, MONTHLY_UNITS | COUNTED_UNITS, service.element)
+            found = prices.elements(
+                self.terms.schedules, self._scope(bucket), BY_FACILITY, *self.days, service.element
+            )
             if not found:
-                self._lacks(f"No {bucket} rate is loaded for {service.element}.")
-            for schedule, rows in found:
-                months = run.quantity if rows[0].unit in MONTHLY_UNITS else ALL
-                runs = [run._replace(quantity=service.quantity * share * months)]
-                self._price(office, group, bucket, schedule, rows, runs)
-        return None
+                self.section.missing.append(f"No {bucket} rate is loaded for {service.element}.")
+            for element in found:
+                times = months.quantity if element.rows[0].unit in MONTHLY_UNITS else ALL
+                self._price([element], [months._replace(quantity=service.quantity * share * times)])
 
-    def _round(self, minutes: Fraction) -> Fraction:
-        method = self.terms.pack.rules.conventions.round_minutes
-        if method == "exact":
-            return minutes
-        return Fraction(ceil(minutes) if method == "up" else floor(minutes + Fraction(1, 2)))
-
-    def _scope(self, office: Office, group: Group, bucket: str) -> Scope:
+    def _scope(self, bucket: str) -> Scope:
         return Scope(
             bucket,
-            office.territory or self.terms.territory,
-            group.direction,
-            "8yy" if group.traffic_class == "8yy" else "non_8yy",
-            self.terms.conditions(office),
+            self.office.territory or self.terms.territory,
+            self.group.direction,
+            "8yy" if self.group.traffic_class == "8yy" else "non_8yy",
+            self.conditions,
         )
 
-    def _find(
-        self, scope: Scope, units: Collection[str], element: str = ""
-    ) -> list[tuple[Pack, list[Rate]]]:
-        """The elements of the first schedule that prices this. VoIP defaults to interstate."""
-        for bucket in (scope.bucket, "interstate") if scope.bucket == "voip" else (scope.bucket,):
-            for schedule in self.terms.schedules:
-                elements = schedule.rates.elements(scope._replace(bucket=bucket))
-                found = [
-                    (schedule, rows)
-                    for name, rows in elements.items()
-                    if rows[0].unit in units and element in ("", name)
-                ]
-                if found:
-                    return found
-        return []
-
-    def _price_usage(
-        self, office: Office, group: Group, bucket: str, runs: list[Run], units: Collection[str]
-    ) -> None:
-        scope = self._scope(office, group, bucket)
-        found = self._find(scope, units)
+    def _bucket(self, scope: Scope, runs: list[Run], units: frozenset[str]) -> None:
+        group, schedules = self.group, self.terms.schedules
+        found = prices.elements(schedules, scope, units, *self.days)
         if not found:
-            what = "queries" if "query" in units else "minutes"
-            priced_as = "interstate" if bucket == "voip" else bucket
+            what = "queries" if units is BY_QUERY else "minutes"
+            priced_as = "interstate" if scope.bucket == "voip" else scope.bucket
             message = f"No {priced_as} rate is loaded for {group.direction} {what}."
-            if not scope.territory and any(s.rates.territories for s in self.terms.schedules):
+            if not scope.territory and any(s.rates.territories for s in schedules):
                 message += " The account has no territory."
-            self._lacks(message)
-        pcl = FactorKey("pcl")
-        by_report = (
-            group.direction == "originating"
-            and group.traffic_class != "non_8yy"
-            and self.splitter.has(pcl)
-        )
-        for schedule, rows in found:
-            if not (
-                by_report and rows[0].role == "common_line" and schedule is self.terms.schedules[0]
-            ):
-                self._price(office, group, bucket, schedule, rows, runs)
-                continue
-            try:
-                share = self.splitter.share(pcl)
-            except MissingFactor as error:
-                self._lacks(str(error))
-                continue
-            terminating = schedule.rates.elements(scope._replace(direction="terminating"))
-            rest = [
-                replace(row, element=f"{row.element}_rest", name=f"{row.name}, terminating rate")
-                for row in terminating.get(rows[0].element, ())
-            ]
-            for part, part_rows in ((share, rows), (1 - share, rest)):
-                scaled = [run._replace(quantity=run.quantity * part) for run in runs]
-                self._price(office, group, bucket, schedule, part_rows, scaled, rows[0].name)
+            self.section.missing.append(message)
+        toll_free = group.direction == "originating" and group.traffic_class != "non_8yy"
+        if not (toll_free and self.splitter.has(PCL)):
+            self._price(found, runs)
+            return
+        for element in found:
+            if element.rows[0].role == "common_line" and element.schedule is schedules[0]:
+                self._common_line(scope, element, runs)
+            else:
+                self._price([element], runs)
 
-    def _price(
-        self,
-        office: Office,
-        group: Group,
-        bucket: str,
-        schedule: Pack,
-        rows: list[Rate],
-        runs: list[Run],
-        name: str = "",
-    ) -> None:
-        """One element's lines: one for each rate step."""
-        for first_day, last_day, rate in steps(rows, self.first_day, self.last_day):
-            quantity = runs[0].within(first_day, last_day)
-            for run in runs[1:]:
-                quantity += run.within(first_day, last_day)
-            if not quantity or (rate and rate.rate == NOT_APPLICABLE):
-                continue
-            if rate is None:
-                name = name or rows[0].name
-                self._lacks(f"{name} has no {bucket} rate in force on {spell(first_day)}.")
-            elif not isinstance(rate.rate, Decimal):
-                self._lacks(f"{rate.name} is priced by contract (ICB); enter the contract rate.")
-            elif (multipliers := self._multipliers(office, rate)) is not None:
-                amount = product(quantity, rate.rate, *(number for number, _ in multipliers))
-                self.rating.lines.append(
-                    Line(
-                        group,
-                        bucket,
-                        rate,
-                        schedule,
-                        first_day,
-                        last_day,
-                        quantity,
-                        multipliers,
-                        cents(amount),
+    def _common_line(self, scope: Scope, element: Element, runs: list[Run]) -> None:
+        """The reported share pays the originating rate, and the rest the terminating one."""
+        try:
+            share = self.splitter.share(PCL)
+        except MissingFactor as error:
+            self.section.missing.append(str(error))
+            return
+        terminating = element.schedule.rates.elements(scope._replace(direction="terminating"))
+        rest = [
+            replace(row, element=f"{row.element}_rest", name=f"{row.name}, terminating rate")
+            for row in terminating.get(element.rows[0].element, ())
+        ]
+        self._price([element], [_scaled(run, share) for run in runs])
+        self._price([replace(element, rows=rest)], [_scaled(run, 1 - share) for run in runs])
+
+    def _price(self, elements: Iterable[Element], runs: list[Run]) -> None:
+        """A line for each rate step of each element."""
+        section, days = self.section, None
+        for element in elements:
+            for price in element.prices:
+                if days != (price.first_day, price.last_day):
+                    days = price.first_day, price.last_day
+                    quantity = _sum([run.within(*days) for run in runs])
+                    count, per = quantity.as_integer_ratio()
+                if not count:
+                    continue
+                if isinstance(price, Gap):
+                    section.missing.append(price.cause)
+                    continue
+                rate, (dollars, over) = price.rate, price.dollars
+                times = self.multipliers[rate.unit, rate.role]
+                if times.uncounted and dollars:
+                    section.missing.append(
+                        f"{rate.name} at {self.office.name} needs the number of {times.uncounted}."
                     )
-                )
+                    continue
+                # Whole numbers are as exact as fractions, and ten times quicker.
+                cents = half_up(100 * count * times.top * dollars, per * times.bottom * over)
+                section.lines.append(Line(price, quantity, times, cents))
 
-    def _multipliers(self, office: Office, rate: Rate) -> tuple[Multiplier, ...] | None:
-        counts = {
-            "minute_mile": (office.miles, "miles"),
-            "month_mile": (office.miles, "miles"),
-            "minute_remote_mile": (office.remote_miles, "host-remote miles"),
-            "minute_termination": (office.terminations, "terminations"),
-        }
-        found: list[Multiplier] = []
-        if rate.unit == "hundred_minutes":
-            found.append((Fraction(1, 100), "÷ 100"))
-        elif rate.unit in counts:
-            count, noun = counts[rate.unit]
-            if count is not None:
-                found.append((Fraction(count), f"× {count} {noun}"))
-            elif rate.rate:
-                self._lacks(f"{rate.name} at {office.name} needs the number of {noun}.")
-                return None
-        if rate.role == "meet_point" and office.billing_percent != 100:
-            words = f"× {plain(office.billing_percent)}% billing percentage"
-            found.append((Fraction(office.billing_percent) / 100, words))
-        return tuple(found)
 
-    def _lacks(self, message: str) -> None:
-        if message not in self.rating.missing:
-            self.rating.missing.append(message)
+def _scaled(run: Run, share: Fraction) -> Run:
+    return run if share is ALL else Run(run.first_day, run.last_day, run.quantity * share)
+
+
+def _sum(quantities: list[Fraction]) -> Fraction:
+    return sum(quantities[1:], quantities[0])

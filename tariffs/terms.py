@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Literal, Self
 
 Direction = Literal["originating", "terminating"]
@@ -81,8 +82,13 @@ class FactorKey:
         return ".".join(filter(None, (self.kind, self.direction, self.traffic_class)))
 
     @property
-    def general(self) -> Self:
-        return type(self)(self.kind, self.direction) if self.traffic_class else self
+    def general(self) -> "FactorKey":
+        return _general(self.kind, self.direction) if self.traffic_class else self
+
+    @property
+    def scopes(self) -> tuple["FactorKey", ...]:
+        """Where its value is looked for, in order."""
+        return (self, self.general) if self.traffic_class else (self,)
 
     @property
     def label(self) -> str:
@@ -91,10 +97,18 @@ class FactorKey:
         return " ".join(filter(None, (self.direction, traffic_class, FACTOR_KINDS[self.kind])))
 
 
+_general = cache(FactorKey)
+
+
+def half_up(top: int, bottom: int) -> int:
+    """The whole number nearest to a ratio; a half goes away from zero."""
+    units = (2 * abs(top) + bottom) // (2 * bottom)
+    return units if top >= 0 else -units
+
+
 def round_half_up(value: Fraction, places: int) -> Decimal:
     top, bottom = value.as_integer_ratio()
-    units = (2 * 10**places * abs(top) + bottom) // (2 * bottom)
-    return Decimal(units if top >= 0 else -units).scaleb(-places)
+    return Decimal(half_up(10**places * top, bottom)).scaleb(-places)
 
 
 def product(*numbers: Decimal | Fraction | int) -> Fraction:
@@ -112,7 +126,7 @@ def cents(amount: Fraction) -> Decimal:
 
 def plain(number: Decimal | Fraction | int) -> str:
     """A number without exponent or trailing zeros; a repeating fraction is cut at six places."""
-    value = round_half_up(number, 6) if isinstance(number, Fraction) else Decimal(number)
+    value = Decimal(number) if isinstance(number, (Decimal, int)) else round_half_up(number, 6)
     return f"{value.normalize():f}"
 
 

@@ -1,11 +1,11 @@
 """Which factor governs a period, as known at a moment: one pure function of the facts."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from datetime import date, datetime
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 from tariffs.calendar import spell
 from tariffs.pack import Pack
@@ -52,8 +52,7 @@ class Ruling(Fact):
         return self.outranks and self.first_period <= period <= (self.last_period or period)
 
 
-@dataclass(frozen=True, slots=True)
-class Factor:
+class Factor(NamedTuple):
     """A governing value and why. PIU is percent interstate; PVU is the combined one."""
 
     key: FactorKey
@@ -76,17 +75,18 @@ class Factor:
         }
 
 
-F = TypeVar("F", bound=Fact)
-
-
-def _known(facts: Iterable[F], moment: datetime) -> list[F]:
-    return [
-        f for f in facts if f.known_at <= moment and not (f.voided_at and f.voided_at <= moment)
-    ]
-
-
 def _recency(fact: Fact) -> tuple[date, datetime, int]:
     return fact.on, fact.known_at, fact.sequence
+
+
+class Reports:
+    """An account's reports, voided ones too, put in order once for all of its timelines."""
+
+    def __init__(self, reports: Iterable[Report]) -> None:
+        self.all = list(reports)
+        self.newest_first: dict[tuple[FactorKey, str], list[Report]] = defaultdict(list)
+        for report in sorted(self.all, key=_recency, reverse=True):
+            self.newest_first[report.key, report.party].append(report)
 
 
 class Timeline:
@@ -95,34 +95,36 @@ class Timeline:
     def __init__(
         self,
         pack: Pack,
-        reports: Iterable[Report],
+        reports: Reports,
         rulings: Iterable[Ruling],
         moment: datetime,
         bill_day: int = 1,
         call_detail: bool = False,
     ) -> None:
         self.pack = pack
-        self.reports = _known(reports, moment)
-        self.rulings = _known(rulings, moment)
         self.moment = moment
         self.today = moment.date()
         self.bill_day = bill_day
         self.call_detail = call_detail
-        self._series: dict[tuple[FactorKey, str], list[Report]] = defaultdict(list)
-        for report in self.reports:
-            self._series[report.key, report.party].append(report)
+        self._reports = reports
+        self._utc = moment.astimezone(UTC)  # as the facts are, which makes comparing quick
+        self.rulings = [ruling for ruling in rulings if self._knows(ruling)]
+
+    @property
+    def reports(self) -> list[Report]:
+        return [report for report in self._reports.all if self._knows(report)]
 
     def received_by(self, day: date) -> "Timeline":
         """The same, without the reports that came after `day`."""
-        reports = [report for report in self.reports if report.on <= day]
+        reports = Reports(report for report in self.reports if report.on <= day)
         return Timeline(
             self.pack, reports, self.rulings, self.moment, self.bill_day, self.call_detail
         )
 
     def governing(self, key: FactorKey, period: Period) -> Factor:
         """The value to rate with: for a PVU, the customer's combined with the company's."""
-        customer = self.customer_share(key, period)
         rules = self.pack.factor_rules(key)
+        customer = self._customer_share(key, period, rules)
         if not (rules and rules.company_share):
             return customer
         share = rules.company_share
@@ -138,8 +140,7 @@ class Timeline:
         else:
             value = customer.value + own * (100 - customer.value) / 100
             formula = f"{plain(customer.value)}% + {plain(own)}% × (1 − {plain(customer.value)}%)"
-        return replace(
-            customer,
+        return customer._replace(
             value=value,
             reason=f"{customer.reason} With {own_text}: {formula} = {plain(value)}%.",
             clause=", ".join(dict.fromkeys((customer.clause, share.clause))),
@@ -148,16 +149,17 @@ class Timeline:
 
     def customer_share(self, key: FactorKey, period: Period) -> Factor:
         """The customer's factor, or whatever stands in its place, before any combining."""
-        rules = self.pack.factor_rules(key)
+        return self._customer_share(key, period, self.pack.factor_rules(key))
+
+    def _customer_share(self, key: FactorKey, period: Period, rules: FactorRules | None) -> Factor:
         if not rules:
             return Factor(key, None, "none", f"This tariff has no {key.label}.")
-        scopes = list(dict.fromkeys((key, key.general)))
+        scopes = key.scopes
         spans = [r for r in self.rulings if r.key in scopes and r.spans(period)]
         lapsed = None
         for scope in scopes:
             # A dispute about the general factor leaves a class's own factor alone.
-            rulings = [r for r in spans if r.key == scope or r.source != "fallback"]
-            if rulings:
+            if rulings := spans and [r for r in spans if r.key == scope or r.source != "fallback"]:
                 strongest = max(rulings, key=lambda r: (r.source != "fallback", _recency(r)))
                 return self._from_ruling(key, strongest, period)
             standing = self._standing(scope, period)
@@ -173,21 +175,30 @@ class Timeline:
 
     def filed(self, key: FactorKey, period: Period, party: str = "customer") -> Report | None:
         """The report on file for a period, whether or not something outranks it."""
-        for scope in (key, key.general):
-            if reports := self._in_effect(scope, period, party):
-                return max(reports, key=_recency)
+        for scope in key.scopes:
+            if report := next(self._in_effect(scope, period, party), None):
+                return report
         return None
 
-    def _in_effect(self, key: FactorKey, period: Period, party: str) -> list[Report]:
-        return [r for r in self._series.get((key, party), ()) if r.first_period <= period]
+    def _knows(self, fact: Fact) -> bool:
+        return fact.known_at <= self._utc and not (fact.voided_at and fact.voided_at <= self._utc)
+
+    def _in_effect(self, key: FactorKey, period: Period, party: str) -> Iterator[Report]:
+        """Newest first."""
+        for report in self._reports.newest_first.get((key, party), ()):
+            if self._knows(report) and report.first_period <= period:
+                yield report
 
     def _standing(self, key: FactorKey, period: Period) -> Report | Ruling | None:
         """The latest ruling that carries on, unless a report has come in since."""
+        report = next(self._in_effect(key, period, "customer"), None)
         rulings = [r for r in self.rulings if r.carries_on and r.first_period <= period]
+        if not rulings:
+            return report
         own = [r for r in rulings if r.key == key]
         # What the company found or developed for all traffic also displaces a class's old reports.
         general = [r for r in rulings if r.key == key.general != key and r.source != "agreed"]
-        facts: list[Report | Ruling] = [*self._in_effect(key, period, "customer"), *own, *general]
+        facts: list[Report | Ruling] = [*([report] if report else []), *own, *general]
         latest = max(facts, key=_recency, default=None)
         return latest if latest and latest.key == key else None
 

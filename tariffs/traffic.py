@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from tariffs.pack import Pack
 
 
-@dataclass(frozen=True, slots=True)
-class Office:
+class Office(NamedTuple):
     name: str
     miles: int | None = None
     terminations: int | None = None
@@ -20,8 +20,7 @@ class Office:
     une_p: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class Traffic:
+class Traffic(NamedTuple):
     """Usage spread evenly over a run of days: one day of calls, or a month's total."""
 
     office: Office

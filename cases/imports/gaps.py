@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -136,17 +135,16 @@ def _difference(
     ledger: Ledger, key: FactorKey, traffic: ByPeriod, piu: Decimal
 ) -> tuple[Decimal | None, list[str]]:
     """The traffic's charge at `piu` less its charge as things stand, or what that lacks."""
-    supposed = copy(ledger)
-    supposed.traffic, supposed.services = {p: list(rows) for p, rows in traffic.items()}, []
     difference, missing = Decimal(0), []
     for period in traffic:
         standing = ledger.factors(period)
 
         def at_piu(wanted: FactorKey, standing: Any = standing) -> Factor:
             factor: Factor = standing(wanted)
-            return replace(factor, value=piu) if wanted.general == key.general else factor
+            return factor._replace(value=piu) if wanted.general == key.general else factor
 
-        before, after = supposed.rate(period, standing), supposed.rate(period, at_piu)
+        rater = ledger.rater(period, traffic[period])
+        before, after = rater.rate(standing), rater.rate(at_piu)
         missing += before.missing + after.missing
         difference += (after.total or 0) - (before.total or 0)
     return None if missing else difference, list(dict.fromkeys(missing))

@@ -3,7 +3,6 @@
 import hashlib
 import logging
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from datetime import datetime
 
 from django.core.files.base import ContentFile
@@ -138,7 +137,7 @@ def _billable(accounts: QuerySet[Account], period: Period) -> QuerySet[Account]:
     return (
         accounts.filter(Q(active=True) | Exists(used) | Exists(facilities))
         .select_related("customer")
-        .prefetch_related("tariff", "filings", "determinations", "facilities")
+        .prefetch_related("tariff", "filings", "determinations", "facilities", "billed_periods")
     )
 
 
@@ -157,7 +156,7 @@ def _factors(ledger: Ledger, period: Period, stale: bool) -> Iterator[HandoffFac
         if factor.source in UNSET and not _needs(account, factor):
             continue
         if stale:
-            factor = replace(factor, value=None, source="none", reason=STALE, clause="")
+            factor = factor._replace(value=None, source="none", reason=STALE, clause="")
         yield HandoffFactor(
             company_id=account.company_id,
             account=account,

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -7,7 +6,7 @@ from hypothesis import strategies as st
 
 from cases.replay.scratch import flat_rate_pack
 from tariffs.pack import parse_pack, shipped_ids, shipped_pack
-from tariffs.rating import rate_period
+from tariffs.rating import Rater
 from tariffs.terms import JURISDICTIONS, TRAFFIC_CLASSES
 from tariffs.timeline import Factor
 from tariffs.traffic import Office, Service, Terms, Traffic
@@ -30,7 +29,7 @@ def rate(pack_id, traffic=(), services=(), factors=(), other=None, period=MARCH,
         return Factor(key, None if value is None else Decimal(value), "report", f"No {key.kind}.")
 
     terms = Terms(pack, (pack, other) if other else (pack,), **terms)
-    return rate_period(period, terms, traffic, services, factor)
+    return Rater(period, terms, traffic, services).rate(factor)
 
 
 def minutes(
@@ -49,7 +48,9 @@ def minutes(
 
 def amounts(rating):
     return {
-        (line.bucket, line.rate.element): str(line.amount) for line in rating.lines if line.amount
+        (line.price.bucket, line.price.rate.element): str(line.amount)
+        for line in rating.lines
+        if line.amount
     }
 
 
@@ -72,7 +73,7 @@ def test_buckets_sum_to_the_minutes(pack_id, measured, direction, kind, factors,
 
 def test_seconds_are_summed_and_then_rounded_up_once():
     days = [
-        replace(minutes(0), first_day=day, last_day=day, seconds=Decimal(25))
+        minutes(0)._replace(first_day=day, last_day=day, seconds=Decimal(25))
         for day in map(MARCH.start, (3, 4, 5))
     ]
     assert rate("fusion-ok", days).splits[0].buckets == {"intrastate": 2}
@@ -81,7 +82,7 @@ def test_seconds_are_summed_and_then_rounded_up_once():
 def test_daily_usage_takes_the_rate_of_its_own_day():
     days = {"2023-06-30": 100_000, "2023-07-01": 900_000}
     traffic = [
-        replace(minutes(n, kind="8yy"), first_day=D(d), last_day=D(d)) for d, n in days.items()
+        minutes(n, kind="8yy")._replace(first_day=D(d), last_day=D(d)) for d, n in days.items()
     ]
     rating = rate("blue-ridge-ga", traffic, factors={"pvu": 0}, period=P("2023-06"), bill_day=15)
     assert amounts(rating)["intrastate", "local_switching"] == "175.60"
@@ -107,7 +108,7 @@ def test_nothing_is_guessed(traffic, factors, missing):
 
 
 def test_usage_from_before_a_rate_took_effect_is_unpriced():
-    old = replace(minutes(100), first_day=D("2020-03-01"), last_day=D("2020-03-31"))
+    old = minutes(100)._replace(first_day=D("2020-03-01"), last_day=D("2020-03-31"))
     rating = rate("lumos-va", [old], factors={"pvu": 0}, period=P("2020-03"))
     assert "Local switching has no intrastate rate in force on March 1, 2020." in rating.missing
 
@@ -122,18 +123,18 @@ def test_not_applicable_is_skipped_and_a_contract_rate_is_asked_for():
 
 
 def test_the_billing_percentage_and_a_remote_office():
-    office = replace(OFFICE, billing_percent=Decimal(40), remote=True, remote_miles=5)
+    office = OFFICE._replace(billing_percent=Decimal(40), remote=True, remote_miles=5)
     found = amounts(rate("fusion-ok", [minutes(100_000, direction="terminating", office=office)]))
     assert found["intrastate", "tandem_facility"] == "12.80"  # 100,000 x 10 x 40% x 0.000032
     assert found["intrastate", "host_remote_facility"] == "17.00"
     assert found["intrastate", "tandem_switching"] == "164.50"
-    plain = amounts(rate("fusion-ok", [minutes(100_000, office=replace(OFFICE, miles=0))]))
+    plain = amounts(rate("fusion-ok", [minutes(100_000, office=OFFICE._replace(miles=0))]))
     assert not {"tandem_facility", "host_remote_facility"} & {element for _, element in plain}
 
 
 def test_the_terminating_column_is_chosen_by_the_end_office():
     def total(**office):
-        traffic = [minutes(100_000, "interstate", "terminating", office=replace(OFFICE, **office))]
+        traffic = [minutes(100_000, "interstate", "terminating", office=OFFICE._replace(**office))]
         return rate("earthlink-fcc", traffic, territory="windstream-ga").total
 
     assert total() == Decimal("154.60")  # 36.60 + 117.00 + 1.00
@@ -194,7 +195,7 @@ def test_signaling_factors_give_80_12_and_8():
     rating = rate(
         "earthlink-fcc", services=[messages], factors={"spiu": 80, "splu": 60}, other=other
     )
-    assert {line.bucket: line.quantity for line in rating.lines} == {
+    assert {line.price.bucket: line.quantity for line in rating.lines} == {
         "interstate": 800_000,
         "local": 120_000,
         "intrastate": 80_000,
@@ -220,3 +221,30 @@ def test_a_trace_shows_the_arithmetic_the_clause_and_the_readings():
     assert (line["arithmetic"], line["amount"]) == ("90,000 × 10 miles × $0.000182", "163.80")
     assert (line["clause"], line["rate_since"]) == ("17.2.2", "2021-07-01")
     assert {"voip_column", "surcharge_labels"} <= {reading["id"] for reading in trace["readings"]}
+
+
+PERCENTS = st.sampled_from([None, Decimal(0), Decimal("33.33"), Decimal(100)])
+FACTORS = st.fixed_dictionaries(dict.fromkeys(("piu", "pvu", "pcl", "flat_piu"), PERCENTS))
+
+
+@given(st.sampled_from(shipped_ids()), st.lists(FACTORS, min_size=2, max_size=3))
+def test_rating_again_gives_what_a_fresh_rater_would(pack_id, rounds):
+    pack = shipped_pack(pack_id)
+    other = "interstate" if pack.rules.jurisdiction == "intrastate" else "intrastate"
+    terms = Terms(pack, (pack, flat_rate_pack(other, Decimal("0.01"))))
+    traffic = [
+        minutes(1000, "unknown", kind="8yy", queries=7),
+        minutes(500, "intrastate", "terminating"),
+        minutes(300, "interstate"),
+    ]
+    services = [
+        Service(e, 1, OFFICE, D("2024-01-01")) for e in list(pack.rates.names({"month"}))[:1]
+    ]
+    used = Rater(MARCH, terms, traffic, services)
+    for number, values in enumerate(rounds):
+
+        def factor(key, values=values, number=number):
+            return Factor(key, values.get(key.kind), "report", f"Round {number}.")
+
+        fresh = Rater(MARCH, terms, traffic, services)
+        assert used.rate(factor).trace() == fresh.rate(factor).trace()

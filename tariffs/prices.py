@@ -1,0 +1,136 @@
+"""Which rates price some traffic on which days. Accounts on the same tariffs share the answers."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from tariffs.calendar import spell
+from tariffs.pack import Pack
+from tariffs.rates import NOT_APPLICABLE, UNITS, Rate, Scope, steps
+from tariffs.terms import BUCKETS, plain, product
+from tariffs.traffic import Office
+
+
+class Price:
+    """One rate over a run of days, with all that a bill line takes from it."""
+
+    def __init__(
+        self, schedule: Pack, bucket: str, rate: Rate, first_day: date, last_day: date
+    ) -> None:
+        assert isinstance(rate.rate, Decimal)
+        self.schedule, self.bucket, self.rate = schedule, bucket, rate
+        self.first_day, self.last_day = first_day, last_day
+        self.dollars = rate.rate.as_integer_ratio()
+        self.words = {
+            "bucket": bucket,
+            "bucket_label": BUCKETS[bucket],
+            "element": rate.element,
+            "name": rate.name,
+            "first_day": first_day.isoformat(),
+            "last_day": last_day.isoformat(),
+            "unit": UNITS[rate.unit],
+            "rate": f"{rate.rate:f}",
+            "rate_since": rate.starts.isoformat() if rate.starts else None,
+            "schedule": schedule.rules.name,
+            "clause": rate.clause,
+            "reading": rate.reading,
+        }
+
+
+class Gap(NamedTuple):
+    """A run of days that an element cannot price, and why."""
+
+    first_day: date
+    last_day: date
+    cause: str
+
+
+@dataclass(frozen=True)
+class Element:
+    """A rate element's rows, as they bear on one bucket in one period."""
+
+    schedule: Pack
+    bucket: str
+    rows: list[Rate]
+    first_day: date
+    last_day: date
+    name: str
+
+    @cached_property
+    def prices(self) -> list[Price | Gap]:
+        """One for each rate step."""
+        found: list[Price | Gap] = []
+        for first_day, last_day, rate in steps(self.rows, self.first_day, self.last_day):
+            if rate is None:
+                cause = f"{self.name} has no {self.bucket} rate in force on {spell(first_day)}."
+                found.append(Gap(first_day, last_day, cause))
+            elif isinstance(rate.rate, Decimal):
+                found.append(Price(self.schedule, self.bucket, rate, first_day, last_day))
+            elif rate.rate != NOT_APPLICABLE:
+                cause = f"{rate.name} is priced by contract (ICB); enter the contract rate."
+                found.append(Gap(first_day, last_day, cause))
+        return found
+
+
+@lru_cache(maxsize=4096)
+def elements(
+    schedules: tuple[Pack, ...],
+    scope: Scope,
+    units: frozenset[str],
+    first_day: date,
+    last_day: date,
+    only: str = "",
+) -> tuple[Element, ...]:
+    """Those of the first schedule that prices this. VoIP defaults to interstate."""
+    for bucket in (scope.bucket, "interstate") if scope.bucket == "voip" else (scope.bucket,):
+        for schedule in schedules:
+            found = tuple(
+                Element(schedule, scope.bucket, rows, first_day, last_day, rows[0].name)
+                for name, rows in schedule.rates.elements(scope._replace(bucket=bucket)).items()
+                if rows[0].unit in units and only in ("", name)
+            )
+            if found:
+                return found
+    return ()
+
+
+class Multiplier(NamedTuple):
+    """What a quantity is multiplied by before its rate."""
+
+    top: int
+    bottom: int
+    words: str  # such as " × 12 miles"
+    uncounted: str = ""  # what the office's record would have to give, and does not
+
+
+class Multipliers(dict[tuple[str, str], Multiplier]):
+    """One office's, by a rate's unit and role."""
+
+    def __init__(self, office: Office) -> None:
+        self.office = office
+
+    def __missing__(self, key: tuple[str, str]) -> Multiplier:
+        office, (unit, role) = self.office, key
+        count, noun = {
+            "minute_mile": (office.miles, "miles"),
+            "month_mile": (office.miles, "miles"),
+            "minute_remote_mile": (office.remote_miles, "host-remote miles"),
+            "minute_termination": (office.terminations, "terminations"),
+        }.get(unit, (None, ""))
+        parts: dict[str, Fraction | int] = {}
+        if unit == "hundred_minutes":
+            parts[" ÷ 100"] = Fraction(1, 100)
+        elif count is not None:
+            parts[f" × {count} {noun}"] = count
+        if role == "meet_point" and office.billing_percent != 100:
+            words = f" × {plain(office.billing_percent)}% billing percentage"
+            parts[words] = Fraction(office.billing_percent) / 100
+        top, bottom = product(*parts.values()).as_integer_ratio()
+        self[key] = Multiplier(top, bottom, "".join(parts), noun if count is None else "")
+        return self[key]
+
+
+multipliers = lru_cache(maxsize=1024)(Multipliers)
