@@ -14,12 +14,13 @@ from cases.access import Actor
 from cases.models import Account, Company, Job, Notice
 from cases.models.jobs import Heartbeat, SweepFailure
 from cases.notices import pdf
-from cases.workflows.step import bring_up_to_date
+from cases.workflows.step import bring_up_to_date, rerate_together
 
 logger = logging.getLogger(__name__)
 
 FEW = 20  # accounts that a sweep sees to itself; more are shared among the workers
 SHARE = 100  # accounts, or PDFs, in one job
+TOGETHER = 20  # accounts re-rated in one transaction; an analyst may have to wait for it
 SECONDS_ON_ACCOUNTS = 10
 RETRY_AFTER = timedelta(minutes=10)
 RERATE, MAKE_PDFS = f"{__name__}.rerate_share", f"{__name__}.make_pdfs"
@@ -58,13 +59,12 @@ def retry_accounts(actor: Actor, company: Company) -> None:
 
 
 def rerate_share(job: Job) -> None:
-    """Each account commits by itself, so after a crash only the rest are still due."""
+    """A few accounts commit at a time, so after a crash only the rest are still due."""
     due = accounts_due(timezone.now())
     accounts = list(due.filter(pk__in=job.arguments["accounts"]))
-    for done, account in enumerate(accounts, 1):
-        _visit(account, due, timezone.now())
-        if done % 10 == 0:
-            jobs.report(job, 100 * done // len(accounts))
+    for start in range(0, len(accounts), TOGETHER):
+        jobs.report(job, 100 * start // len(accounts))
+        _visit_together(accounts[start : start + TOGETHER], due, timezone.now())
 
 
 def make_pdfs(job: Job) -> None:
@@ -107,6 +107,17 @@ def _share_out(found: list[tuple[int, int]], now: datetime) -> None:
                 share = waiting[start : start + SHARE]
                 title = f"Clocks and re-rating for {len(share)} account{'s' * (len(share) > 1)}"
                 jobs.enqueue(Actor(None, now), company, title, RERATE, accounts=share)
+
+
+def _visit_together(accounts: list[Account], due: QuerySet[Account], now: datetime) -> None:
+    sound = Account.objects.filter(pk__in=[account.pk for account in accounts], sweep_failure=None)
+    try:
+        done = rerate_together(now, sound)
+    except Exception:  # visiting them one by one finds the account at fault, and records why
+        done = []
+    for account in accounts:
+        if account not in done:
+            _visit(account, due, now)
 
 
 def _visit(account: Account, due: QuerySet[Account], now: datetime) -> bool:

@@ -114,6 +114,7 @@ class Migration(migrations.Migration):
                 ("changed_at", models.DateTimeField(editable=False, null=True)),
                 ("next_check_on", models.DateField(db_index=True, editable=False, null=True)),
                 ("rerate_due", models.BooleanField(default=False, editable=False)),
+                ("rules_revised", models.BooleanField(default=False, editable=False)),
                 (
                     "owner",
                     models.ForeignKey(
@@ -1702,7 +1703,7 @@ class Migration(migrations.Migration):
                 ),
                 ("known_at", models.DateTimeField()),
                 ("voided_at", models.DateTimeField(blank=True, null=True)),
-                ("number", models.CharField(db_index=True, max_length=40)),
+                ("number", models.CharField(max_length=40)),
                 ("billed_on", models.DateField(verbose_name="bill date")),
                 ("due_on", models.DateField(verbose_name="due date")),
                 ("period", cases.models.base.PeriodField(blank=True, max_length=7, null=True)),
@@ -2281,7 +2282,6 @@ class Migration(migrations.Migration):
                             ("declined", "Declined"),
                             ("superseded", "Superseded"),
                         ],
-                        db_index=True,
                         default="draft",
                         max_length=10,
                     ),
@@ -2308,6 +2308,7 @@ class Migration(migrations.Migration):
                     "decided_by",
                     models.ForeignKey(
                         blank=True,
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
@@ -2328,6 +2329,7 @@ class Migration(migrations.Migration):
                     "prepared_by",
                     models.ForeignKey(
                         blank=True,
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
@@ -3540,7 +3542,7 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="mail",
             index=models.Index(
-                fields=["state", "next_attempt_at"], name="cases_mail_state_1b35b3_idx"
+                fields=["state", "next_attempt_at", "company"], name="cases_mail_state_726bfb_idx"
             ),
         ),
         migrations.AddConstraint(
@@ -3587,8 +3589,8 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="deadline",
             index=models.Index(
-                condition=models.Q(("done_on", None)),
-                fields=["kind", "invoice"],
+                condition=models.Q(("done_on", None), ("status__in", ["open", "missed"])),
+                fields=["kind", "status", "due", "invoice", "account"],
                 name="deadline_unanswered",
             ),
         ),
@@ -3623,6 +3625,10 @@ class Migration(migrations.Migration):
                 fields=("account", "factor_kind", "direction", "quarter"),
                 name="deadline_one_report_per_quarter",
             ),
+        ),
+        migrations.AddIndex(
+            model_name="adjustment",
+            index=models.Index(fields=["state"], name="cases_adjus_state_c8ec33_idx"),
         ),
         migrations.AddConstraint(
             model_name="adjustment",
@@ -3711,6 +3717,12 @@ class Migration(migrations.Migration):
                 fields=("tariff", "number"), name="revision_number_once"
             ),
         ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(
+                condition=models.Q(("closed_on", None)), fields=["id"], name="case_open"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="case",
             constraint=models.UniqueConstraint(
@@ -3766,6 +3778,12 @@ class Migration(migrations.Migration):
             model_name="invoice",
             index=models.Index(fields=["billed_on", "id"], name="cases_invoi_billed__1e4dd5_idx"),
         ),
+        migrations.AddIndex(
+            model_name="invoice",
+            index=models.Index(
+                django.db.models.functions.text.Upper("number"), name="invoice_number_any_case"
+            ),
+        ),
         migrations.AddConstraint(
             model_name="invoice",
             constraint=models.UniqueConstraint(
@@ -3795,6 +3813,16 @@ class Migration(migrations.Migration):
             index=models.Index(
                 fields=["account", "factor_kind", "direction", "received_on"],
                 name="cases_filin_account_4161c9_idx",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="filing",
+            index=models.Index(fields=["stands_for"], name="cases_filin_stands__05b4d1_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="filing",
+            index=models.Index(
+                condition=models.Q(("late", True)), fields=["received_on"], name="filing_late"
             ),
         ),
         migrations.AddConstraint(

@@ -133,6 +133,7 @@ class Account(models.Model):
     # The sweep's bookkeeping: it visits an account only when one of these says so.
     next_check_on = models.DateField(null=True, editable=False, db_index=True)
     rerate_due = models.BooleanField(default=False, editable=False)
+    rules_revised = models.BooleanField(default=False, editable=False)  # so its clocks may change
     rerate_asked_by = models.ForeignKey(
         User, models.PROTECT, null=True, editable=False, related_name="+"
     )

@@ -28,7 +28,7 @@ class Adjustment(models.Model):
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="adjustments")
     kind = models.CharField(max_length=16, choices=Kind)
-    state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     period = PeriodField(null=True, blank=True)
     # None while a rate or factor is missing; trace["missing"] names it.
     amount = models.DecimalField(max_digits=14, decimal_places=2, null=True, blank=True)
@@ -50,15 +50,20 @@ class Adjustment(models.Model):
         "self", models.PROTECT, null=True, blank=True, related_name="followed_by"
     )
     drafted_on = models.DateField()
-    prepared_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    prepared_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
     decided_on = models.DateField(null=True, blank=True)
-    decided_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    decided_by = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", db_index=False
+    )
     statement = models.ForeignKey(
         "Notice", models.PROTECT, null=True, blank=True, related_name="adjustments"
     )
 
     class Meta:
         ordering = ["pk"]
+        indexes = [models.Index(fields=["state"])]
         constraints = [
             one_of("adjustment", "state", ["draft", "posted", "declined", "superseded"]),
             models.CheckConstraint(

@@ -1,5 +1,7 @@
 """Fields and abstract models that the others share."""
 
+import json
+import zlib
 from collections.abc import Iterable
 from functools import cache
 from typing import Any, Self
@@ -8,6 +10,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
+from pydantic_core import from_json, to_json
 
 from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, FACTOR_KINDS, TRAFFIC_CLASSES, FactorKey
@@ -44,12 +47,24 @@ class PeriodField(models.Field):
         return str(self.value_from_object(obj))
 
 
-class TraceField(models.JSONField):
-    """Large JSON that is inserted in bulk."""
+class TraceField(models.BinaryField):
+    """A JSON object, stored deflated.
 
-    def get_placeholder(self, *_: Any) -> str:
-        # Without one, Django sends PostgreSQL an array, whose escaping costs more than the rating.
-        return "%s"
+    A re-rating's is about 22 kB and is never searched. As `jsonb`, parsing and compressing it cost
+    PostgreSQL more than the rating cost Python.
+    """
+
+    def from_db_value(self, value: bytes | None, *_: Any) -> Any:
+        return None if value is None else from_json(zlib.decompress(value))
+
+    def to_python(self, value: Any) -> Any:
+        return json.loads(value) if isinstance(value, str) else value
+
+    def get_prep_value(self, value: Any) -> bytes | None:
+        return None if value is None else zlib.compress(to_json(value), 1)
+
+    def value_to_string(self, obj: models.Model) -> str:
+        return json.dumps(self.value_from_object(obj))
 
 
 def one_of(model: str, field: str, values: Iterable[str]) -> models.CheckConstraint:

@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import Upper
 
 from cases.models.accounts import Account
 from cases.models.base import Fact, PeriodField
@@ -14,7 +15,7 @@ from tariffs.terms import dollars
 
 class Invoice(Fact):
     account = models.ForeignKey(Account, models.PROTECT, related_name="invoices")
-    number = models.CharField(max_length=40, db_index=True)
+    number = models.CharField(max_length=40)
     billed_on = models.DateField("bill date")
     due_on = models.DateField("due date")
     period = PeriodField(null=True, blank=True)  # whose usage it bills
@@ -28,7 +29,10 @@ class Invoice(Fact):
 
     class Meta:
         ordering = ["-billed_on", "-pk"]
-        indexes = [models.Index(fields=["billed_on", "id"])]
+        indexes = [
+            models.Index(fields=["billed_on", "id"]),
+            models.Index(Upper("number"), name="invoice_number_any_case"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["account", "number"], condition=Q(voided_at=None), name="invoice_once"

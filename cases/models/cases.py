@@ -56,6 +56,7 @@ class Case(AboutFactor):
 
     class Meta:
         ordering = ["-pk"]
+        indexes = [models.Index(fields=["id"], condition=Q(closed_on=None), name="case_open")]
         constraints = [
             models.UniqueConstraint(
                 fields=["account", "factor_kind", "direction", "traffic_class"],

@@ -74,7 +74,9 @@ class Deadline(AboutFactor):
                 name="deadline_board",
             ),
             models.Index(
-                fields=["kind", "invoice"], condition=Q(done_on=None), name="deadline_unanswered"
+                fields=["kind", "status", "due", "invoice", "account"],
+                condition=Q(done_on=None, status__in=["open", "missed"]),
+                name="deadline_unanswered",
             ),
             models.Index(
                 fields=["account", "due"],

@@ -43,7 +43,12 @@ class Filing(FactorFact):
 
     class Meta:
         ordering = ["received_on", "pk"]
-        indexes = [models.Index(fields=["account", "factor_kind", "direction", "received_on"])]
+        indexes = [
+            models.Index(fields=["account", "factor_kind", "direction", "received_on"]),
+            # These two find a quarter's reports for the filing board.
+            models.Index(fields=["stands_for"]),
+            models.Index(fields=["received_on"], condition=Q(late=True), name="filing_late"),
+        ]
         constraints = [
             percentage("filing", "value"),
             one_of("filing", "factor_kind", FACTOR_KINDS),

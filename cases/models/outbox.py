@@ -49,7 +49,7 @@ class Mail(models.Model):
 
     class Meta:
         ordering = ["-pk"]
-        indexes = [models.Index(fields=["state", "next_attempt_at"])]
+        indexes = [models.Index(fields=["state", "next_attempt_at", "company"])]
         constraints = [
             models.UniqueConstraint(fields=["key", "to"], condition=~Q(key=""), name="mail_once"),
             models.CheckConstraint(

@@ -1,14 +1,12 @@
 """Keeping one current draft adjustment for each thing that can need one."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import partial
 from typing import Any, NamedTuple
 
-from django.db.models import prefetch_related_objects
-
 from cases import history
-from cases.models import Adjustment, HistoryEntry, User
+from cases.models import Adjustment, User
 from cases.workflows.work import Work
 from tariffs.terms import dollars
 
@@ -77,20 +75,58 @@ def _draw_up(work: Work, want: Wanted, author: int | None) -> Adjustment | None:
 
 
 def _store(work: Work, changed: list[Adjustment]) -> None:
-    withdrawn = Adjustment.objects.filter(pk__in=[a.pk for a in changed if a.pk])
-    withdrawn.update(state=State.SUPERSEDED, decided_on=work.today)
-    Adjustment.objects.bulk_create([a for a in changed if not a.pk], batch_size=100)
-    prefetch_related_objects(changed, "case")
-    history.append(work.account, [_entry(work, draft) for draft in changed], locked=True)
+    withdrawn, drafted = [a for a in changed if a.pk], [a for a in changed if not a.pk]
+    if withdrawn:
+        outdated = Adjustment.objects.filter(pk__in=[a.pk for a in withdrawn])
+        outdated.update(state=State.SUPERSEDED, decided_on=work.today)
+    Adjustment.objects.bulk_create(drafted, batch_size=100)
+    entries = [
+        history.compose(work.actor, work.account, internal=True, **describe(batch))
+        for describe, drafts in ((_withdrawn, withdrawn), (_drafted, drafted))
+        for batch in _by_case(drafts)
+    ]
+    history.append(work.account, entries, locked=True)
 
 
-def _entry(work: Work, draft: Adjustment) -> HistoryEntry:
-    entry = partial(
-        history.compose, work.actor, work.account, case=draft.case, subject=draft, internal=True
-    )
-    if draft.state == State.SUPERSEDED:
-        summary = f"Draft {draft.number} for {draft.subject} is out of date, and was withdrawn."
-        return entry("adjustment_superseded", summary)
-    worth = "cannot be priced yet" if draft.amount is None else dollars(draft.amount)
-    summary = f"{draft.get_kind_display()} drafted for {draft.subject}: {worth}."
-    return entry("adjustment_drafted", summary, clause=draft.clause, after={"amount": draft.amount})
+def _by_case(drafts: list[Adjustment]) -> Iterable[list[Adjustment]]:
+    """A case's drafts make one entry in the history, or two years of them would bury its story."""
+    batches = defaultdict(list)
+    for draft in drafts:
+        batches[draft.case_id].append(draft)
+    return batches.values()
+
+
+def _withdrawn(batch: list[Adjustment]) -> dict[str, Any]:
+    first = batch[0]
+    summary = f"Draft {first.number} for {first.subject} is out of date, and was withdrawn."
+    if len(batch) > 1:
+        summary = f"The drafts for {_periods(batch)} are out of date, and were withdrawn."
+    return _about(batch) | {
+        "action": "adjustment_superseded",
+        "summary": summary,
+        "before": {draft.number: draft.amount for draft in batch},
+    }
+
+
+def _drafted(batch: list[Adjustment]) -> dict[str, Any]:
+    first = batch[0]
+    worth, unpriced = dollars(total(batch, State.DRAFT)), sum(a.amount is None for a in batch)
+    if unpriced == len(batch):
+        worth = "cannot be priced yet"
+    elif unpriced:
+        worth += f", and {unpriced} cannot be priced yet"
+    subject = _periods(batch) if len(batch) > 1 else first.subject
+    return _about(batch) | {
+        "action": "adjustment_drafted",
+        "summary": f"{first.get_kind_display()} drafted for {subject}: {worth}.",
+        "clause": ", ".join(dict.fromkeys(c for a in batch for c in a.clause.split(", ") if c)),
+        "after": {draft.number: draft.amount for draft in batch},
+    }
+
+
+def _about(batch: list[Adjustment]) -> dict[str, Any]:
+    return {"case": batch[0].case, "subject": batch[0] if len(batch) == 1 else None}
+
+
+def _periods(batch: list[Adjustment]) -> str:
+    return f"{len(batch)} periods from {batch[0].subject} to {batch[-1].subject}"

@@ -1,30 +1,52 @@
 """Re-rating: recompute, compare, append."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from cases.ledger import Ledger, Lookup
-from cases.models import Adjustment, User
+from django.db.models import prefetch_related_objects
+
+from cases.ledger import Ledger
+from cases.models import Account, Adjustment, User
 from cases.workflows import drafts
 from cases.workflows.work import Work
 from tariffs.periods import Period
+from tariffs.rating import Lookup
 from tariffs.terms import dollars
 from tariffs.timeline import Factor
 
 State = Adjustment.State
+ByPeriod = dict[Period, list[Adjustment]]
 
 
 def rerate(work: Work, prepared_by: User | None) -> None:
     """Draft whatever each billed period still needs. A second run drafts nothing."""
-    ledger = work.ledger()
-    by_period: dict[Period, list[Adjustment]] = defaultdict(list)
-    standing = work.account.adjustments.filter(kind=Adjustment.Kind.RERATE)
-    for adjustment in standing.exclude(state=State.SUPERSEDED):
-        by_period[adjustment.period].append(adjustment)
-    periods = filter(ledger.is_billed, sorted({*ledger.periods(), *by_period}))
-    wanted = [_rerate_period(ledger, period, by_period[period]) for period in periods]
+    _rerate(work, work.ledger(), _standing([work.account])[work.account.pk], prepared_by)
+
+
+def rerate_each(works: Sequence[Work]) -> None:
+    """The re-rating that waits on each of many accounts, as of one moment."""
+    accounts = [work.account for work in works]
+    prefetch_related_objects(accounts, "rerate_asked_by")
+    ledgers, standing = Ledger.of_each(accounts, works[0].now), _standing(accounts)
+    Ledger.load_usage(ledgers)
+    for work, ledger in zip(works, ledgers, strict=True):
+        _rerate(work, ledger, standing[work.account.pk], work.account.rerate_asked_by)
+
+
+def _standing(accounts: list[Account]) -> dict[int, ByPeriod]:
+    found: dict[int, ByPeriod] = defaultdict(lambda: defaultdict(list))
+    rows = Adjustment.objects.filter(account__in=accounts, kind=Adjustment.Kind.RERATE)
+    for adjustment in rows.exclude(state=State.SUPERSEDED):
+        found[adjustment.account_id][adjustment.period].append(adjustment)
+    return found
+
+
+def _rerate(work: Work, ledger: Ledger, standing: ByPeriod, prepared_by: User | None) -> None:
+    periods = filter(ledger.is_billed, sorted({*ledger.periods(), *standing}))
+    wanted = [_rerate_period(ledger, period, standing[period]) for period in periods]
     drafts.replace_all(work, filter(None, wanted), prepared_by)
 
 
@@ -54,13 +76,14 @@ def _rerate_period(
     missing = [*now.missing] or [f"As billed: {cause}" for cause in billed.missing]
     if any(before.value is None for before, _ in moved):
         missing.append("Record the factor that this period was billed at.")
-    factors = [after for _, after in moved] or now.factors
+    factors = [factor for _, factor in moved] or now.factors
+    after = now.trace()
     trace: dict[str, Any] = {
         "steps": steps,
         "missing": [] if amount is not None else missing,
-        "readings": now.readings(),
+        "readings": after["readings"],
         "billed": billed.trace(),
-        "now": now.trace(),
+        "now": after,
         "earlier": str(posted),
     }
     fields = {

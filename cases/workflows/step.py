@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet, prefetch_related_objects
 
 from cases import access
 from cases.access import Actor, Roles
 from cases.models import Account, Case, User
 from cases.workflows import rerating, watch
 from cases.workflows.work import Work
+
+BOOKKEEPING = ("changed_at", "next_check_on", "rerate_due", "rerate_asked_by", "rules_revised")
 
 
 @contextmanager
@@ -29,24 +32,48 @@ def step(
             .select_related("company", "customer", "tariff", "other_tariff")
             .get(pk=place.pk if isinstance(place, Account) else place.account_id)
         )
-        # Whoever held the lock may have had a later clock; their facts must count as known.
-        now = actor.now
-        if account.changed_at and account.changed_at >= now:
-            now = account.changed_at + timedelta(microseconds=1)
-        work = Work(actor, account, now)
+        work = Work(actor, account, _after(actor.now, account))
         _catch_up(work, rerate_later)
         yield work
         watch.tick(work)
         if work.needs_rerating:
             _rerate(work, work.prepared_by or actor.user, rerate_later)
-        account.changed_at = now
-        account.save(update_fields=["changed_at", "next_check_on", "rerate_due", "rerate_asked_by"])
+        account.changed_at, account.rules_revised = work.now, False
+        account.save(update_fields=BOOKKEEPING)
 
 
 def bring_up_to_date(actor: Actor, account: Account) -> None:
     """Act on all that is due on an account: its clocks, and any re-rating that waits."""
     with step(actor, account, access.WORKERS):
         pass
+
+
+def rerate_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]:
+    """Of these accounts, see to those that need only re-rating, and that nobody else holds.
+
+    It does what `bring_up_to_date` would, in one transaction and far fewer queries.
+    """
+    with transaction.atomic():
+        waiting = accounts.filter(rerate_due=True, rules_revised=False).order_by("pk")
+        held = list(waiting.select_for_update(of=("self",), no_key=True, skip_locked=True))
+        prefetch_related_objects(held, "company")
+        later = max((_after(now, account) for account in held), default=now)
+        works = [Work(Actor(None, now), account, later) for account in held]
+        works = [w for w in works if (day := w.account.next_check_on) and day > w.today]
+        done = [work.account for work in works]
+        if done:
+            rerating.rerate_each(works)
+            Account.objects.filter(pk__in=[account.pk for account in done]).update(
+                changed_at=later, rerate_due=False, rerate_asked_by=None
+            )
+    return done
+
+
+def _after(now: datetime, account: Account) -> datetime:
+    """Whoever held the lock may have had a later clock; their facts must count as known."""
+    if account.changed_at and account.changed_at >= now:
+        return account.changed_at + timedelta(microseconds=1)
+    return now
 
 
 def _catch_up(work: Work, rerate_later: bool) -> None:

@@ -82,6 +82,8 @@ def revise_tariff(
             after={"digest": revision.digest},
         )
         ask_for_rerating(actor, accounts_using(tariff))
+        if (revision.rules, effective_on) != (latest.rules, latest.effective_on):
+            tariff.accounts.update(rules_revised=True)
     return revision
 
 

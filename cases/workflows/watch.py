@@ -152,6 +152,8 @@ def _develop_flat_rated_factor(work: Work) -> None:
 def _next_check(work: Work, has_unpaid_invoices: bool) -> date:
     account = work.account
     dates = [(Period.of_month(work.today).quarter + 3).start()]
+    revised = (revision.effective_on for revision in account.tariff.history)
+    dates += [day for day in revised if day and day > work.today]  # new rules may bring new clocks
     running = account.deadlines.filter(status=Status.OPEN, due__gte=work.today)
     if soonest := running.aggregate(soonest=Min("due"))["soonest"]:
         dates.append(soonest + DAY)

@@ -76,7 +76,9 @@ def test_a_worker_killed_in_mid_rerating_loses_and_doubles_nothing(world, site, 
         site.wait_until(someone_is_blocked)
         site.kill(worker)
     assert job.get().state == "running"
-    assert [bool(world.amounts(account)) for account in shared] == [True, False, False]
+    assert [bool(world.amounts(account)) for account in shared] == [
+        False
+    ] * 3  # they commit together
 
     site.worker("clock"), site.worker("jobs")
     site.sweep_until(
