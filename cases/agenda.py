@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from django.db import models
 from django.db.models import (
-    Case,
     Count,
     Exists,
     F,
@@ -22,7 +22,7 @@ from django.db.models import (
 )
 from django.db.models.functions import RowNumber
 
-from cases.models import Deadline, Determination, Filing, Tariff, User
+from cases.models import Case, Deadline, Determination, Filing, Tariff, User
 from tariffs.periods import Period
 from tariffs.terms import FACTOR_KINDS
 from tariffs.windows import Windows
@@ -60,26 +60,33 @@ class ReportDay(NamedTuple):
 
 def owned_by(user: User) -> Q:
     """Rows on a person's cases and accounts. What nobody owns is everybody's."""
-    on_account = Q(case__owner=None) & (Q(account__owner=user) | Q(account__owner=None))
-    return Q(case__owner=user) | on_account
+    owned = Case.objects.filter(pk=OuterRef("case"), owner__isnull=False)
+    on_case = Q(case__isnull=False)  # asked first, since few rows are, and it spares a join
+    mine, anyones = on_case & Exists(owned.filter(owner=user)), on_case & Exists(owned)
+    return mine | (~anyones & (Q(account__owner=user) | Q(account__owner=None)))
 
 
 def uncanceled(deadlines: QuerySet[Deadline]) -> QuerySet[Deadline]:
     return deadlines.filter(status__in=[s for s in Status.values if s != Status.CANCELLED])
 
 
+def unfiled_this_quarter(today: date) -> Q:
+    """Report deadlines of the current quarter that no late filing has answered."""
+    filed_since = _customer_filings().filter(received_on__gt=OuterRef("due"))
+    return Q(kind=Kind.REPORT, quarter=Period.of_month(today).quarter) & ~Exists(filed_since)
+
+
 def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     """Past their day and still worth chasing. A miss that has been dealt with is only history."""
-    filed_since = _customer_filings().filter(received_on__gt=OuterRef("due"))
     decided = Determination.objects.live().filter(**SAME_FACTOR)
     quarter = Period.of_month(today).quarter
     locked = decided.filter(locks=True, last_period__gte=quarter + 3)  # a report would be refused
-    report = Q(kind=Kind.REPORT, quarter=quarter) & ~Exists(filed_since)
+    report = unfiled_this_quarter(today)
     stale = Q(kind=Kind.UPDATE) & ~Exists(decided.filter(decided_on__gt=OuterRef("due")))
     return deadlines.filter(
         (Q(account__active=True) & (report | stale) & ~Exists(locked))
-        | Q(invoice__isnull=False, invoice__voided_at=None)
-        | Q(case__isnull=False, case__closed_on=None),
+        | Q(invoice__isnull=False)  # voiding one cancels its clocks
+        | Q(case__in=Case.objects.filter(closed_on=None)),
         status__in=[Status.OPEN, Status.MISSED],
         due__lt=today,
         done_on=None,
@@ -130,7 +137,7 @@ def report_board(deadlines: QuerySet[Deadline], quarter: Period, today: date) ->
         .annotate(
             received=Subquery(latest.values("received_on")[:1]),
             value=Subquery(latest.values("value")[:1]),
-            state=Case(
+            state=models.Case(
                 When(status=Status.MET, then=Value("filed")),
                 When(Exists(answers), then=Value("late")),
                 When(optional=True, then=Value("optional")),

@@ -16,10 +16,11 @@ class CasesConfig(AppConfig):
         # SQLite rebuilds a table to alter it, which would silently drop its triggers.
         pre_migrate.connect(guards.remove_for_migration, sender=self)
         post_migrate.connect(guards.install, sender=self)
-        connection_created.connect(_stop_compiling)
+        connection_created.connect(_tune_planner)
 
 
-def _stop_compiling(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """PostgreSQL overrates our subqueries, and takes a second to compile what runs in 20 ms."""
+def _tune_planner(connection: BaseDatabaseWrapper, **_: Any) -> None:
+    """Left alone, PostgreSQL takes a second to compile a query that runs in 20 ms, and reads whole
+    tables as if they were on a spinning disk."""
     if connection.vendor == "postgresql":
-        connection.connection.execute("SET jit = off")
+        connection.connection.execute("SET jit = off; SET random_page_cost = 1.1")

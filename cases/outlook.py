@@ -1,5 +1,6 @@
 """What a customer can file on each account, when it is due, and what filing it now would do."""
 
+from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
@@ -64,11 +65,33 @@ def _reported_keys(pack: Pack) -> dict[FactorKey, Reports]:
     }
 
 
+@lru_cache(maxsize=1024)
+def _quarterly(
+    pack: Pack, key: FactorKey, bill_day: int, today: date
+) -> tuple[Period, date, date] | None:
+    """The last quarter whose due date has passed, that date, and the next one."""
+    rules = pack.factor_rules(key)
+    if not (rules and rules.reports and rules.reports.quarterly):
+        return None
+    windows = Windows(rules.reports, pack.rules.conventions, bill_day)
+    closed = windows.last_closed(today)
+    return closed, windows.due(closed), windows.due(closed + 3)
+
+
 def _is_likely(account: Account, key: FactorKey, reports: Reports) -> bool:
     if key.kind == "inter_mta":
         return account.wireless
     carried = not key.direction or account.only_direction in ("", key.direction)
     return reports.quarterly and carried and not key.traffic_class
+
+
+def _held(actor: Actor, accounts: QuerySet[Account]) -> set[int]:
+    """Those on which a lock or a hold might bear on a filing made now."""
+    recent = Period.of_month(actor.now.date()) - 12  # earlier than any that a filing could reach
+    holds = Determination.objects.live().filter(
+        Q(last_period=None) | Q(last_period__gte=recent), Q(outranks=True) | Q(locks=True)
+    )
+    return set(holds.filter(account__in=accounts).values_list("account", flat=True))
 
 
 class Outlook:
@@ -78,26 +101,22 @@ class Outlook:
         self, actor: Actor, accounts: QuerySet[Account], basis: str = Filing.Basis.QUARTERLY
     ) -> None:
         self.actor, self.basis = actor, basis
-        # A year back is earlier than any period that a filing made today could reach.
-        recent = Period.of_month(actor.now.date()) - 12
         reports = Filing.objects.live().filter(party="customer")
         same = ["account", "factor_kind", "direction", "traffic_class"]
         latest = reports.annotate(newest=Window(Max("received_on"), partition_by=same)).filter(
-            Q(stands_for__gte=(recent + 11).quarter) | Q(received_on=F("newest"))
-        )
-        holds = Determination.objects.live().filter(
-            Q(last_period=None) | Q(last_period__gte=recent), Q(outranks=True) | Q(locks=True)
+            Q(stands_for__gte=(Period.of_month(actor.now.date()) - 1).quarter)
+            | Q(received_on=F("newest"))
         )
         self.accounts = list(
             accounts.filter(active=True).prefetch_related(
                 "company", "customer", "tariff", Prefetch("filings", latest, "latest_filings")
             )
         )
-        self._held = set(holds.filter(account__in=accounts).values_list("account", flat=True))
+        self._held = _held(actor, accounts)
         self._pack = cache(self._governing_pack)
+        self._last = cache(self._last_filings)
         self._usual = cache(self._usual_keys)
         self._expected = cache(self._expected_reports)
-        self._effects: dict[tuple[object, ...], Effect | Refusal] = {}
 
     def slots(self, in_full: Container[int] = ()) -> list[Slot]:
         """Each account's usual factors; for the ids `in_full`, all that the tariff takes."""
@@ -112,22 +131,22 @@ class Outlook:
         """`account` is one of `self.accounts`."""
         pack, today = self._pack(account), self.actor.today(account.company)
         on_file = self._on_file(account)
-        last = next((filing for filing in reversed(on_file) if filing.key == key), None)
+        last = self._last(account).get(key)
         outcome = self._effect(account, key, bool(last))
         effect = outcome if isinstance(outcome, Effect) else None
-        rules = pack.factor_rules(key)
         due, filed, caveat = None, False, ""
-        if effect and rules and rules.reports and rules.reports.quarterly:
-            windows = Windows(rules.reports, pack.rules.conventions, account.bill_day)
-            closed = windows.last_closed(today)
-            due = windows.due(closed + 3)
-            filed = any(f.key.general == key.general and f.stands_for > closed for f in on_file)
+        if effect and (dates := _quarterly(pack, key, account.bill_day, today)):
+            closed, was_due, due = dates
+            general = (key.kind, key.direction)
+            filed = any(
+                (f.factor_kind, f.direction) == general and f.stands_for > closed for f in on_file
+            )
             if effect.late:
-                caveat = f"Past the due date of {spell(windows.due(closed))}."
+                caveat = f"Past the due date of {spell(was_due)}."
                 if effect.stands_for > closed:
                     caveat += f" It counts as the report due {spell(due)}."
         if effect and account.pk in self._held:
-            work = Work(self.actor, account, self.actor.now)
+            work = Work.preview(self.actor, account)
             if hold := rulings.holding(work, key, effect.first_period):
                 caveat = f"It goes on file, but another factor governs for now. {hold.reason}"
         expected = self._expected(account)
@@ -151,12 +170,15 @@ class Outlook:
     def _on_file(self, account: Account) -> list[Filing]:
         return account.latest_filings  # type: ignore[attr-defined]
 
+    def _last_filings(self, account: Account) -> dict[FactorKey, Filing]:
+        return {filing.key: filing for filing in self._on_file(account)}
+
     def _expected_reports(self, account: Account) -> dict[FactorKey, Reports]:
         return dict(expected_reports(account, self._pack(account), self._on_file(account)))
 
     def _usual_keys(self, account: Account) -> list[FactorKey]:
         today = self.actor.today(account.company)
-        filed = {filing.key for filing in self._on_file(account)}
+        filed = self._last(account)
         return [
             key
             for key, reports in _reported_keys(self._pack(account)).items()
@@ -165,14 +187,29 @@ class Outlook:
         ]
 
     def _effect(self, account: Account, key: FactorKey, filed_before: bool) -> Effect | Refusal:
-        """Accounts that nothing holds share an answer, if their tariff and bill day are alike."""
-        held = account.pk if account.pk in self._held else None
-        alike = (account.tariff_id, account.bill_day, key, filed_before, held)
-        if alike not in self._effects:
-            try:
-                effect = filings.effect_of_filing(self.actor, account, key, self.basis)
-            except Refusal as refusal:
-                self._effects[alike] = refusal
-            else:
-                self._effects[alike] = effect
-        return self._effects[alike]
+        try:
+            if account.pk in self._held:
+                return filings.effect_of_filing(self.actor, account, key, self.basis)
+            today = self.actor.today(account.company)
+            return filings.timing(account, key, today, self.basis, filed_before)
+        except Refusal as refusal:
+            return refusal
+
+
+def sample_slots(actor: Actor, accounts: QuerySet[Account]) -> list[tuple[Slot, int]]:
+    """The usual slots of one account of each sort, with how many accounts are of that sort.
+
+    Accounts of one sort differ only in the values that they last filed, so the same is due of each.
+    """
+    filed = defaultdict(set)
+    reports = Filing.objects.live().filter(party="customer", account__in=accounts).order_by()
+    keys: QuerySet = reports.values_list("account", "factor_kind", "direction", "traffic_class")
+    for account, *latest in keys.annotate(latest=Max("stands_for")):
+        filed[account].add(tuple(latest))
+    held, sorts = _held(actor, accounts), defaultdict(list)
+    terms = ("tariff", "bill_day", "only_direction", "wireless")
+    for pk, *same in accounts.filter(active=True).values_list("pk", *terms):
+        sorts[*same, frozenset(filed[pk]), pk in held and pk].append(pk)
+    counts = {ids[0]: len(ids) for ids in sorts.values()}
+    slots = Outlook(actor, Account.objects.filter(pk__in=counts)).slots()
+    return [(slot, counts[slot.account.pk]) for slot in slots]

@@ -3,11 +3,11 @@
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 
-from cases.models import Case, Deadline, Filing, Notice
+from cases import agenda
+from cases.models import Case, Deadline, Notice
 from cases.workflows import rulings
-from tariffs.periods import Period
 
 
 class Ask(NamedTuple):
@@ -19,16 +19,11 @@ class Ask(NamedTuple):
 
 def outstanding(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     """The customer's running clocks, and the missed ones that it can still do something about."""
-    report = Q(kind=Deadline.Kind.REPORT)
-    filed_since = Filing.objects.live().filter(
-        party="customer",
-        received_on__gt=OuterRef("due"),
-        **{name: OuterRef(name) for name in ("account", "factor_kind", "direction")},
+    still_open = ~Q(kind=Deadline.Kind.REPORT) & (
+        Q(case=None) | Q(invoice__isnull=False) | Q(case__in=Case.objects.filter(closed_on=None))
     )
-    this_quarter = report & Q(quarter=Period.of_month(today).quarter) & ~Exists(filed_since)
-    still_open = ~report & (Q(case__closed_on=None) | Q(invoice__isnull=False))
     return deadlines.filter(
-        Q(status="open") | this_quarter | still_open,
+        Q(status="open") | agenda.unfiled_this_quarter(today) | still_open,
         status__in=["open", "missed"],
         owed_by="customer",
         done_on=None,

@@ -10,7 +10,7 @@ from fractions import Fraction
 from django.db.models import Count, Q, QuerySet, Sum
 
 from cases import agenda, receivables
-from cases.models import Adjustment, Case, Claim, Deadline, Invoice
+from cases.models import Adjustment, Case, Claim, Deadline
 from cases.receivables import exact
 from tariffs.payments import ZERO
 from tariffs.periods import Period
@@ -89,16 +89,14 @@ def recoveries(adjustments: QuerySet[Adjustment], quarters: Sequence[Period]) ->
     return list(found.values())
 
 
-def aged_receivables(invoices: QuerySet[Invoice], today: date) -> list[Receivable]:
+def aged_receivables(deadlines: QuerySet[Deadline], today: date) -> list[Receivable]:
     """Unpaid balances, by days past the due date as extended."""
     bands = [Receivable(band) for band in ("Not due", *_bands(first=1))]
-    owing = receivables.with_balance(invoices.filter(receivables.is_unpaid())).order_by()
-    for due, balance, disputed in owing.values_list("due", "balance", "disputed"):
+    for due, count, balance, disputed in receivables.owed_by_day(deadlines):
         row = bands[bisect_left((0, *AGE_LIMITS), (today - due).days)]
-        disputed = exact(min(disputed, balance))  # a claim may be against money already paid
-        row.invoices += 1
+        row.invoices += count
         row.disputed += disputed
-        row.undisputed += exact(balance) - disputed
+        row.undisputed += balance - disputed
     return bands
 
 
@@ -119,17 +117,19 @@ def compliance(
     deadlines: QuerySet[Deadline], quarters: Sequence[Period], today: date
 ) -> list[Compliance]:
     """The required reports on each quarter's filing board, counted by their state there."""
-    required = deadlines.filter(kind=Deadline.Kind.REPORT, optional=False).order_by()
+    required: QuerySet = deadlines.filter(kind=Deadline.Kind.REPORT, optional=False).order_by()
     # Most are met, and an index alone counts those. Only the rest need a look at the filings.
-    met = required.filter(status=Deadline.Status.MET, quarter__in=quarters)
-    on_time = dict(met.values_list("quarter").annotate(count=Count("*")))
-    rest = required.exclude(status=Deadline.Status.MET)
+    statuses = agenda.uncanceled(required).filter(quarter__in=quarters)
+    counted = statuses.values_list("quarter", "status").annotate(count=Count("*"))
+    totals = {(quarter, status): count for quarter, status, count in counted}
     found = []
     for quarter in quarters:
-        board: QuerySet = agenda.report_board(rest, quarter, today)
-        counts = dict(board.values_list("state").annotate(Count("pk")))
+        counts = {}
+        if unmet := [s for q, s in totals if q == quarter and s != Deadline.Status.MET]:
+            board: QuerySet = agenda.report_board(required.filter(status__in=unmet), quarter, today)
+            counts = dict(board.values_list("state").annotate(Count("pk")))
         others = (counts.get(state, 0) for state in ("late", "overdue", "waiting"))
-        found.append(Compliance(quarter, on_time.get(quarter, 0), *others))
+        found.append(Compliance(quarter, totals.get((quarter, Deadline.Status.MET), 0), *others))
     return found
 
 

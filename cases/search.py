@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import ExpressionWrapper, Q, QuerySet
+from django.db.models import ExpressionWrapper, Q, QuerySet, prefetch_related_objects
 from django.db.models.fields import BooleanField
 
 from cases.models import Account, Adjustment, Case, Claim, Customer, Invoice, Notice
@@ -36,7 +36,7 @@ def search(visible: Callable[[Any], QuerySet], text: str) -> list[Hits]:
         Account: (_is_account(text), account_matches(text)),
         Case: (numbered("C", text), its_cases),
         Claim: (numbered("CL", text) | Q(reference__iexact=text), Q(reference__icontains=text)),
-        Invoice: (Q(number__iexact=text), Q(number__icontains=text)),
+        Invoice: _invoice_tests(text),
         Adjustment: (numbered("A", text, bare=False), NOTHING),
         Notice: (numbered("N", text, bare=False), NOTHING),
     }
@@ -73,10 +73,16 @@ def _is_account(text: str, path: str = "") -> Q:
     return exact
 
 
+def _invoice_tests(text: str) -> tuple[Q, Q]:
+    """Ignoring case is slow over so many rows, so only the whole number is matched that way."""
+    whole = Invoice.objects.filter(number__iexact=text).values("pk")
+    return Q(pk__in=whole), Q(number__contains=text) | Q(number__contains=text.upper())
+
+
 def _hits(rows: QuerySet, exact: Q, near: Q) -> Hits:
     model = rows.model
+    ranked = rows.filter(exact | near).annotate(exact=ExpressionWrapper(exact, BooleanField()))
+    found = list(ranked.order_by("-exact", *model._meta.ordering)[: MOST + 1])
     if model is not Customer:
-        rows = rows.select_related("customer" if model is Account else "account__customer")
-    rows = rows.filter(exact | near).annotate(exact=ExpressionWrapper(exact, BooleanField()))
-    found = list(rows.order_by("-exact", *model._meta.ordering)[: MOST + 1])
+        prefetch_related_objects(found, "customer" if model is Account else "account__customer")
     return Hits(model._meta.model_name, found[:MOST], len(found) > MOST)

@@ -9,7 +9,6 @@ from django.urls import reverse
 
 from accessaudit.web.lists import Column
 from accessaudit.web.pages import Request
-from accessaudit.web.pages import chosen as chosen
 
 
 class BanFilter(filters.FilterSet):

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -13,18 +14,19 @@ from django.urls import reverse
 from django.utils.text import capfirst
 from django.views.decorators.http import require_POST, require_safe
 
-from accessaudit.portal.common import BanFilter, account_column, chosen, format_of
+from accessaudit.portal.common import BanFilter, account_column, format_of
 from accessaudit.portal.previews import Preview, sheet_page
 from accessaudit.web.fields import NumberField
 from accessaudit.web.forms import bind
 from accessaudit.web.lists import Column, list_page, spreadsheet
-from accessaudit.web.pages import Request, form_view, page, rows
+from accessaudit.web.pages import Request, chosen, form_view, page, rows
 from cases.access import CUSTOMERS
 from cases.bulk import factors
 from cases.models import Account, Filing, Notice
 from cases.outlook import Outlook, Slot
 from tariffs.errors import Refusal
 
+ACCOUNTS_ON_A_PAGE = 20
 PREVIEW = Preview(factors.Entry)
 
 
@@ -67,7 +69,10 @@ def grid(request: Request) -> HttpResponse:
     order = request.GET.get("basis") == Filing.Basis.ORDER
     basis = Filing.Basis.ORDER if order else Filing.Basis.QUARTERLY
     more = request.GET.get("more", "").split("-")  # the accounts opened to all their factors
-    outlook = Outlook(request.actor, accounts, basis)
+    wanted = request.GET.get("ban", "").replace("\0", "").strip()
+    listed = accounts.filter(active=True, ban__icontains=wanted).values_list("pk", flat=True)
+    shown = Paginator(listed, ACCOUNTS_ON_A_PAGE).get_page(request.GET.get("page"))
+    outlook = Outlook(request.actor, accounts.filter(pk__in=list(shown)), basis)
     in_full = {a.pk for a in outlook.accounts if account or str(a.pk) in more}
     slots = outlook.slots(in_full)
     slots.sort(key=lambda slot: (slot.account.ban, not slot.usual))
@@ -86,6 +91,8 @@ def grid(request: Request) -> HttpResponse:
         "form": form,
         "account": account,
         "tab": basis,
+        "page": shown,
+        "wanted": wanted,
         "in_full": in_full,
         "more": "".join(f"{pk}-" for pk in sorted(in_full)),
         "can_carry": any(slot.last and slot.effect for slot in slots),

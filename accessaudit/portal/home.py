@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Min, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Min, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.template.defaultfilters import pluralize
@@ -18,7 +18,7 @@ from accessaudit.web.pages import Request, page, rows
 from cases import access, owed
 from cases.access import CUSTOMERS
 from cases.models import Account, Case, Deadline, Message, Notice
-from cases.outlook import Outlook
+from cases.outlook import sample_slots
 from cases.workflows.late_charges import balance
 from tariffs.terms import dollars
 
@@ -70,16 +70,17 @@ def _factors(count: int, accounts: int) -> str:
 def _reports(request: Request) -> Iterator[Due]:
     """From the tariff's calendar, since a report has no deadline row until its quarter begins."""
     groups = defaultdict(list)
-    for slot in Outlook(request.actor, rows(request, Account)).slots():
+    for slot, alike in sample_slots(request.actor, rows(request, Account)):
         if slot.due and not slot.filed and not slot.key.traffic_class:
-            groups[slot.due, slot.required].append(slot)
+            groups[slot.due, slot.required].append((slot, alike))
     for (day, required), slots in groups.items():
+        accounts = {slot.account.pk: alike for slot, alike in slots}
         yield Due(
             day,
             "Quarterly report" if required else "Quarterly update, if anything has changed",
-            _factors(len(slots), len({slot.account.pk for slot in slots})),
+            _factors(sum(alike for _, alike in slots), sum(accounts.values())),
             reverse("portal:file"),
-            ", ".join(dict.fromkeys(slot.effect.clause for slot in slots if slot.effect)),
+            ", ".join(dict.fromkeys(slot.effect.clause for slot, _ in slots if slot.effect)),
         )
 
 
@@ -87,20 +88,18 @@ def _lapses(deadlines: QuerySet[Deadline], today: date) -> Iterator[Due]:
     missed = deadlines.filter(kind=Kind.REPORT, optional=False, due__lt=today)
     stale = deadlines.filter(kind=Kind.UPDATE, due__lte=today + STALE_WARNING)
     for title, found in (("Quarterly report", missed), ("Refile before a factor is stale", stale)):
-        totals = found.aggregate(
-            due=Min("due"), count=Count("pk"), accounts=Count("account", distinct=True)
-        )
-        if totals["count"]:
-            detail = _factors(totals["count"], totals["accounts"])
-            clauses = found.order_by("clause").values_list("clause", flat=True).distinct()
-            yield Due(totals["due"], title, detail, reverse("portal:file"), ", ".join(clauses))
+        if lapses := list(found.values_list("due", "account", "clause")):
+            days, accounts, clauses = zip(*lapses, strict=True)
+            detail, cited = _factors(len(days), len(set(accounts))), ", ".join(sorted(set(clauses)))
+            yield Due(min(days), title, detail, reverse("portal:file"), cited)
 
 
 def _clocks(deadlines: QuerySet[Deadline]) -> Iterator[Due]:
     """The soonest of each sort, so that old unpaid invoices never push a case's clock off."""
-    loaded = _loaded(deadlines).prefetch_related("invoice__payments", "invoice__claims")
-    on_cases = list(loaded.exclude(kind=Kind.PAYMENT)[:SHOWN])
-    for deadline in on_cases + list(loaded.filter(kind=Kind.PAYMENT)[: SHOWN - len(on_cases)]):
+    payments_last = ExpressionWrapper(Q(kind=Kind.PAYMENT), BooleanField())
+    soonest = deadlines.order_by(payments_last, "due", "pk").values_list("pk", flat=True)
+    shown = _loaded(Deadline.objects.filter(pk__in=list(soonest[:SHOWN])))
+    for deadline in shown.prefetch_related("invoice__payments", "invoice__claims"):
         facts = [deadline.account.ban]
         facts += [f"{dollars(balance(deadline.invoice))} unpaid"] if deadline.invoice else []
         detail = " · ".join(facts)

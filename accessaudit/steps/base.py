@@ -29,7 +29,7 @@ class Target:
 
     @cached_property
     def matter(self) -> Matter:
-        return Matter(Work(self.actor, self.account, self.actor.now), self.key)
+        return Matter(Work.preview(self.actor, self.account), self.key)
 
 
 class StepForm(forms.Form):

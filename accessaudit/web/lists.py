@@ -7,7 +7,6 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
-from django.core.paginator import Paginator
 from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -17,6 +16,7 @@ from django_filters import Filter, FilterSet
 
 from accessaudit.web.downloads import attachment
 from accessaudit.web.fields import DayField, PeriodField
+from accessaudit.web.paging import Pages
 from sheets import write_csv, write_xlsx
 
 PAGE_SIZE = 50
@@ -96,7 +96,7 @@ def list_page(
         rows = rows.order_by((field.desc if sort[0] == "-" else field.asc)(nulls_last=True), "pk")
     if (wanted := request.GET.get("export", "")) in EXPORTS:
         return export(title, rows.iterator(2000), columns, wanted)
-    page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Pages(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     context |= {
         "title": title,
         "table": table(page, columns) | {"sortable": True, "sort": sort},

@@ -86,8 +86,7 @@ class Summaries(Table[Summary]):
 
     def read(self, cells: Cells) -> tuple[int, Summary]:
         account, period = self._period(cells)
-        if period.start(account.bill_day) > self.actor.today(self.company):
-            raise Refusal(f"{period.label} has not begun.")
+        usage.check_started(account, period, self.actor.today(self.company))
         place = self._place(cells)
         pack = account.tariff.revision_on(period.start(account.bill_day)).pack
         factors = set()

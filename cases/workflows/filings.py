@@ -34,7 +34,7 @@ def effect_of_filing(
     actor: Actor, account: Account, key: FactorKey, basis: str = Basis.QUARTERLY
 ) -> Effect:
     """When a factor filed now would take effect, or the refusal that it would meet."""
-    work = Work(actor, account, actor.now)
+    work = Work.preview(actor, account)
     effect = _effect(work, key, work.today, basis, "customer")
     _check_locks(work, key, work.today, basis, effect)
     return effect
@@ -172,8 +172,9 @@ def _may_accept_late(work: Work, filing: Filing) -> bool:
     return bool(reports and reports.staff_may_accept_late)
 
 
-def _effect(work: Work, key: FactorKey, on: date, basis: str, party: str) -> Effect:
-    pack = work.account.tariff.revision_on(on).pack
+def timing(account: Account, key: FactorKey, on: date, basis: str, filed_before: bool) -> Effect:
+    """When a filing takes effect by the tariff's calendar alone, whatever locks there are."""
+    pack = account.tariff.revision_on(on).pack
     rules = pack.require_factor(key)
     values.choice(basis, (Basis.QUARTERLY, Basis.ORDER), "basis")
     if not rules.reports:
@@ -181,11 +182,16 @@ def _effect(work: Work, key: FactorKey, on: date, basis: str, party: str) -> Eff
             f"The company develops the {key.label}; it is not filed.", clause=rules.clause
         )
     check_in_use(rules, key, on)
-    windows = Windows(rules.reports, pack.rules.conventions, work.account.bill_day)
-    first = windows.first_filing(on, key.direction)
-    if first and not work.account.filings.live().filter(party=party, **about(key)).exists():
+    windows = Windows(rules.reports, pack.rules.conventions, account.bill_day)
+    if not filed_before and (first := windows.first_filing(on, key.direction)):
         return first
     return windows.order(on) if basis == Basis.ORDER else windows.report(on)
+
+
+def _effect(work: Work, key: FactorKey, on: date, basis: str, party: str) -> Effect:
+    effect, as_first = (timing(work.account, key, on, basis, before) for before in (True, False))
+    earlier = work.account.filings.live().filter(party=party, **about(key))
+    return effect if effect == as_first or earlier.exists() else as_first
 
 
 def _prepare(work: Work, row: PastFiling) -> Filing:

@@ -86,11 +86,11 @@ NONCOMPLIANCE_STEPS = {
 def for_factor(actor: Actor, account: Account, key: FactorKey) -> list[Offer]:
     """The steps that can open a case on a factor, or add to its open one."""
     steps = {name: step for name, step in FACTOR_STEPS.items() if step.opens_case}
-    return _offers(actor, account, steps, Matter(Work(actor, account, actor.now), key))
+    return _offers(actor, account, steps, Matter(Work.preview(actor, account), key))
 
 
 def for_case(actor: Actor, case: Case) -> list[Offer]:
-    work = Work(actor, case.account, actor.now)
+    work = Work.preview(actor, case.account)
     if case.kind == Case.Kind.NONCOMPLIANCE:
         return _offers(actor, case, {} if case.closed_on else NONCOMPLIANCE_STEPS, work, case)
     if not case.closed_on:

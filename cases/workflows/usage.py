@@ -31,6 +31,12 @@ class Total:
     queries: int = 0
 
 
+def check_started(account: Account, period: Period, today: date) -> None:
+    """For what people enter. A case file may give all of its usage at the start."""
+    if period > account.period_of(today):
+        raise Refusal(f"{period.label} has not begun.", field="period")
+
+
 def record_usage(actor: Actor, account: Account, totals: Iterable[Total]) -> None:
     """A month's totals replace earlier ones for the same end office, direction and class."""
     with step(actor, account, access.WORKERS) as work:
@@ -58,6 +64,8 @@ def record_billed(
 ) -> None:
     """Say what a period was really billed at. A PVU is the combined one."""
     with step(actor, account, access.WORKERS) as work:
+        if not factors and amount is None:
+            raise Refusal("Give a factor or the amount.", field="factors")
         add_billed(work, period, factors, amount)
 
 

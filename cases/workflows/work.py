@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import Any
+from typing import Any, Self
 
 from cases import access, history
 from cases.access import Actor
@@ -26,6 +26,11 @@ class Work:
     needs_rerating: bool = False
     prepared_by: User | None = None  # who may not approve what follows, if not the actor
     invoices: dict[int, Invoice] = field(default_factory=dict)  # those to reassess
+
+    @classmethod
+    def preview(cls, actor: Actor, account: Account) -> Self:
+        """For running a step's checks without taking it. No lock is held, so write nothing."""
+        return cls(actor, account, actor.now)
 
     @property
     def today(self) -> date:

@@ -193,3 +193,27 @@ def test_every_bad_line_is_named(world, visit):
     for line, (problem, expected) in enumerate(zip(found, lines.values(), strict=True), 3):
         assert problem.startswith(f"sheet.csv, line {line}: ") and expected in problem
     assert filed() == []
+
+
+def test_many_accounts_are_filed_a_page_at_a_time(world, visit, monkeypatch):
+    monkeypatch.setattr("accessaudit.portal.filing.ACCOUNTS_ON_A_PAGE", 2)
+    *_, last = (world.account("blue-ridge-ga") for _ in range(3))
+    client, second = visit("2025-04-10"), url("file") + "?page=2"
+    assert "BAN-3" not in words(client.get(url("file")))
+    assert "Accounts 3–3 of 3" in words(client.get(second))
+    assert f"?page=2&amp;basis=quarterly&amp;more={last.pk}#" in client.get(second).text
+    confirm(client, client.post(second, {f"{last.pk}-{PIU}": "40"}))
+    assert filed() == [("BAN-3", "piu.originating", 40, "2025-04", "quarterly")]
+    found = words(client.get(url("file"), {"ban": "n-2"}))
+    assert ("BAN-2" in found, "BAN-1" in found) == (True, False)
+    assert "No open account's BAN contains" in words(client.get(url("file"), {"ban": "zz"}))
+
+
+def test_what_is_due_counts_alike_accounts_and_leaves_out_what_is_filed(world, visit):
+    first, *_ = [world.account("blue-ridge-ga") for _ in range(3)]
+    world.account("blue-ridge-ga", only_direction="originating")
+    filings.file_factor(world.actor("2025-04-05"), first, PIU, 40)
+    due = visit("2025-04-10").get(url("home")).context["due"]
+    assert [
+        d.detail for d in due if (str(d.day), d.title) == ("2025-04-16", "Quarterly report")
+    ] == ["6 factors on 4 accounts"]

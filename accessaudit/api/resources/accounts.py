@@ -176,8 +176,6 @@ class Accounts(FactorSteps, Editable):
         A PVU is the combined one. Any difference from the governing factors is drafted as an
         adjustment.
         """
-        if not given["factors"] and "amount" not in given:
-            raise Refusal("Give a factor or the amount.", field="factors")
         usage.record_billed(self.actor, account, period, **given)
         return standing.charges(self._ledger(account), [period])[0]
 

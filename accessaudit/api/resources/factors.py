@@ -12,7 +12,6 @@ from accessaudit.api.serializers import Body, DatedSerializer, ReasonSerializer,
 from cases import access
 from cases.models import Account, Determination, EndOffice, Filing, Usage
 from cases.workflows import company_share, filings, usage
-from tariffs.errors import Refusal
 from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, JURISDICTIONS, PARTIES, TRAFFIC_CLASSES, FactorKey
 
@@ -172,8 +171,7 @@ class UsageTotals(Records):
         They replace earlier ones for the same end office, direction and traffic class, so send
         all of a group's jurisdictions together. The earlier rows stay in the list.
         """
-        if period > account.period_of(self.actor.today(account.company)):
-            raise Refusal("This period has not started yet.", field="period")
+        usage.check_started(account, period, self.actor.today(account.company))
         usage.record_usage(self.actor, account, [_total(period, **total) for total in totals])
 
 

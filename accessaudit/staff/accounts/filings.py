@@ -27,7 +27,7 @@ from tariffs.terms import FactorKey
 @require_safe
 def filing_list(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
-    work = Work(request.actor, account, request.actor.now)
+    work = Work.preview(request.actor, account)
     pack = work.pack
     columns = [
         Column("Received", "received_on", "received_on", "date"),
@@ -66,7 +66,7 @@ def filing_list(request: Request, pk: int) -> HttpResponse:
 @form_view
 def accept_late(request: Request, pk: int) -> HttpResponse:
     filing = fetch(request, Filing, pk, "account__customer", "account__company")
-    work = Work(request.actor, filing.account, request.actor.now)
+    work = Work.preview(request.actor, filing.account)
     try:
         first = filings.check_accept_late(work, filing)
         waits = filing.first_period.label
@@ -160,7 +160,7 @@ def hold_caveat(work: Work, key: FactorKey, period: Period) -> str:
 
 
 def announce(request: Request, filing: Filing) -> None:
-    work = Work(request.actor, filing.account, request.actor.now)
+    work = Work.preview(request.actor, filing.account)
     pack, first = work.pack, filing.first_period
     caveats = [
         "It came late." * filing.late,

@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from accessaudit.staff.accounts.forms import account_form_page
 from accessaudit.staff.accounts.overview import fetch_account
-from accessaudit.staff.casework.links import case_address
+from accessaudit.staff.common import address
 from accessaudit.web.fields import DayField, ParagraphField
 from accessaudit.web.forms import DeliveryForm, bind
 from accessaudit.web.pages import Request, form_view, page
@@ -43,7 +43,7 @@ def give_notice(request: Request, pk: int) -> HttpResponse:
     def act(form: NoticeForm) -> str:
         given = {name: form.cleaned_data[name] for name in ("kind", "failure", "on")}
         case = noncompliance.give_notice(request.actor, account, delivery=form.delivery, **given)
-        return case_address(case)
+        return address(case)
 
     return account_form_page(
         request,

@@ -139,7 +139,7 @@ def _effect(actor: Actor, account: Account, key: FactorKey) -> str:
         effect = filings.effect_of_filing(actor, account, key)
     except Refusal as refusal:
         return str(refusal)
-    if caveat := hold_caveat(Work(actor, account, actor.now), key, effect.first_period):
+    if caveat := hold_caveat(Work.preview(actor, account), key, effect.first_period):
         return caveat
     late = "is late, and " if effect.late else ""
     return f"A report received today {late}governs from {effect.first_period.label}."

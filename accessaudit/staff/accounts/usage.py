@@ -1,7 +1,6 @@
 """Typing a month's usage by hand, and what it was billed at."""
 
 from collections.abc import Iterator
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -21,7 +20,6 @@ from cases.ledger import Ledger
 from cases.models import Account, EndOffice
 from cases.workflows import usage
 from tariffs.errors import Refusal
-from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, JURISDICTIONS, TRAFFIC_CLASSES, plain
 
 
@@ -33,11 +31,8 @@ class UsageForm(forms.Form):
     direction = forms.ChoiceField(choices=list(DIRECTIONS.items()))
     traffic_class = forms.ChoiceField(choices=list(TRAFFIC_CLASSES.items()))
 
-    def __init__(
-        self, *args: Any, account: Account, offices: QuerySet, today: date, **kwargs: Any
-    ) -> None:
+    def __init__(self, *args: Any, account: Account, offices: QuerySet, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.current = account.period_of(today)
         self.fields["end_office"].queryset = offices  # type: ignore[attr-defined]
         self.jurisdictions = [
             name for name in JURISDICTIONS if name != "ip" or account.pvu_method == "call_detail"
@@ -49,11 +44,6 @@ class UsageForm(forms.Form):
 
     def grid(self) -> list[tuple[forms.BoundField, forms.BoundField]]:
         return [(self[f"{name}_minutes"], self[f"{name}_queries"]) for name in self.jurisdictions]
-
-    def clean_period(self) -> Period:
-        if self.cleaned_data["period"] > self.current:
-            raise forms.ValidationError("This period has not started yet.")
-        return self.cleaned_data["period"]
 
     def clean(self) -> None:
         for minutes, queries in self.grid():
@@ -94,12 +84,13 @@ class BilledForm(FactorsForm):
 def enter_usage(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
     offices, initial = rows(request, EndOffice), _on_file(request, account)
-    options = {"account": account, "offices": offices, "today": request.today}
+    options = {"account": account, "offices": offices}
     form = bind(request, UsageForm, initial=initial, **options)
 
     def act(form: UsageForm) -> str:
         if not (totals := list(form.totals())):
             raise Refusal("Give the minutes. To strike out earlier ones, type 0.")
+        usage.check_started(account, form.cleaned_data["period"], request.today)
         usage.record_usage(request.actor, account, totals)
         return period_address(account, form.cleaned_data["period"])
 
@@ -130,8 +121,6 @@ def enter_billed(request: Request, pk: int, period: str) -> HttpResponse:
 
     def act(form: BilledForm) -> str:
         factors, amount = form.factors(), form.cleaned_data["amount"]
-        if not factors and amount is None:
-            raise Refusal("Give a factor or the amount.")
         usage.record_billed(request.actor, account, month, factors, amount)
         return period_address(account, month)
 

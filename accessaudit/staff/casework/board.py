@@ -64,7 +64,7 @@ def board(request: Request, quarter: str = "") -> HttpResponse:
         .prefetch_related("account__tariff")
         .order_by("account__customer__name", "account__ban", "pk"),
         COLUMNS,
-        title=f"Filing board, Q{first.month // 3 + 1} {first.year}",
+        title=f"Filing board, {first.quarter_label}",
         empty="No report was being watched in this quarter.",
         filters=Filters,
         template="staff/casework/board.html",

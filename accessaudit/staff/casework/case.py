@@ -11,8 +11,9 @@ from django.views.decorators.http import require_safe
 
 from accessaudit.staff.casework.deadlines import with_extensions
 from accessaudit.staff.casework.filters import workers
-from accessaudit.staff.casework.links import case_address, period_address
+from accessaudit.staff.casework.links import period_address
 from accessaudit.staff.casework.tasks import with_links
+from accessaudit.staff.common import address
 from accessaudit.web.fields import PercentField, PeriodField
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, export, table
@@ -104,7 +105,7 @@ def assign(request: Request, pk: int) -> HttpResponse:
 
     def act(form: OwnerForm) -> str:
         casework.assign(request.actor, case, form.cleaned_data["owner"])
-        return case_address(case)
+        return address(case)
 
     return form_page(
         request,
@@ -112,7 +113,7 @@ def assign(request: Request, pk: int) -> HttpResponse:
         act,
         title=f"Hand over case {case}",
         button="Change the owner",
-        back=case_address(case),
+        back=address(case),
         done="The case and its open tasks have a new owner.",
         template="staff/accounts/form.html",
         account=case.account,

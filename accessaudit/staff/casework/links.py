@@ -1,11 +1,11 @@
-"""Addresses: of a case, of a period, and where a task or a deadline is dealt with."""
+"""Addresses: of a period, and where a task or a deadline is dealt with."""
 
 from typing import NamedTuple
 
 from django.http import Http404
 from django.urls import reverse
 
-from cases.models import Account, Case, Deadline, Task
+from cases.models import Account, Deadline, Task
 from cases.workflows.offers import FACTOR_STEPS, NONCOMPLIANCE_STEPS
 from tariffs.periods import Period
 
@@ -15,10 +15,6 @@ STEPS = FACTOR_STEPS | NONCOMPLIANCE_STEPS
 class Link(NamedTuple):
     label: str
     href: str
-
-
-def case_address(case: Case) -> str:
-    return reverse("staff:case", args=[case.pk])
 
 
 def read_period(text: str) -> Period:

@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from accessaudit.staff.casework.links import case_address
+from accessaudit.staff.common import address
 from accessaudit.steps.base import Target
 from accessaudit.steps.pages import step_page
 from accessaudit.web.pages import Request, fetch, form_view, page
@@ -53,7 +53,7 @@ def start(request: Request, pk: int) -> HttpResponse:
 def case_step(request: Request, pk: int, name: str) -> HttpResponse:
     case = fetch(request, Case, pk, "account__customer", "account__company")
     target = Target(request.actor, case.account, case.key, case)
-    return _step(request, target, name, case_address(case))
+    return _step(request, target, name, address(case))
 
 
 @page(access.WORKERS)
@@ -75,7 +75,7 @@ def _step(request: Request, target: Target, name: str, back: str) -> HttpRespons
             # Called by the template, so that a step that is taken or refused computes nothing.
             "suggestions": lambda: _suggestions(target, "others" in request.GET),
         }
-    return step_page(request, target, name, back=back, case_address=case_address, **extra)
+    return step_page(request, target, name, back=back, case_address=address, **extra)
 
 
 def _suggestions(target: Target, with_others: bool) -> list[Suggestion]:

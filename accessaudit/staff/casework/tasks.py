@@ -24,7 +24,8 @@ class Filters(FilterSet):
 
 def with_links(tasks: QuerySet[Task], most: int | None = None) -> list[tuple[Task, list[Link]]]:
     """What `staff/casework/task_rows.html` draws."""
-    chosen = tasks.select_related("account__customer", "case", "deadline", "owner")[:most]
+    firsts = Task.objects.filter(pk__in=list(tasks.values_list("pk", flat=True)[:most]))
+    chosen = firsts.select_related("account__customer", "case", "deadline", "owner")
     return [(task, task_links(task)) for task in chosen]
 
 

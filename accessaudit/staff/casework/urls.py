@@ -1,6 +1,16 @@
 from django.urls import path
 
-from accessaudit.staff.casework import board, case, deadlines, finding, steps, tasks, today, writing
+from accessaudit.staff.casework import (
+    board,
+    case,
+    case_list,
+    deadlines,
+    finding,
+    steps,
+    tasks,
+    today,
+    writing,
+)
 from cases.models import Account, Case
 
 urlpatterns = [
@@ -15,7 +25,7 @@ urlpatterns = [
     path("search/", finding.search_page, name="search"),
     path("cases/tasks/", tasks.task_list, name="tasks"),
     path("cases/tasks/<int:pk>/decline/", tasks.decline, name="task_decline"),
-    path("cases/", finding.case_list, name="cases"),
+    path("cases/", case_list.case_list, name="cases"),
     path("cases/new/", finding.choose_account, name="case_new"),
     path("cases/<int:pk>/", case.case_page, name="case"),
     path("cases/<int:pk>/owner/", case.assign, name="case_assign"),

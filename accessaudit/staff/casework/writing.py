@@ -1,12 +1,10 @@
 """Messages, notes and files, on a case, a claim or an account."""
 
-from django import forms
 from django.http import HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from accessaudit.web.fields import ParagraphField
-from accessaudit.web.forms import bind, form_page
+from accessaudit.web.forms import MessageForm, bind, form_page
 from accessaudit.web.pages import Request, fetch, page
 from accessaudit.web.uploads import receive_files
 from cases import access
@@ -15,10 +13,6 @@ from cases.workflows import evidence
 from cases.workflows.evidence import Topic
 
 PAGES = {Case: "staff:case", Claim: "staff:claim", Account: "staff:account_messages"}
-
-
-class MessageForm(forms.Form):
-    text = ParagraphField(label="Message or note")
 
 
 @page(access.WORKERS)

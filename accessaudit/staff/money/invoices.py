@@ -49,11 +49,11 @@ class InvoiceFilters(AccountRows):
     until = DayFilter("billed_on", "lte", label="Billed through")
 
     def standing(self, found: QuerySet, name: str, state: str) -> QuerySet:
-        live, owing = found.filter(voided_at=None), found.filter(receivables.is_unpaid())
+        live = found.filter(voided_at=None)
         claimed = Claim.objects.filter(invoice=OuterRef("pk"), state=Claim.State.OPEN)
         return {
-            "unpaid": owing,
-            "overdue": owing.filter(due__lt=self.request.today),
+            "unpaid": found.filter(receivables.is_unpaid()),
+            "overdue": found.filter(receivables.is_unpaid(due_before=self.request.today)),
             "disputed": live.filter(Exists(claimed)),
             "paid": live.filter(~receivables.is_unpaid()),
             "overpaid": live.filter(balance__lt=0),

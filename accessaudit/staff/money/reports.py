@@ -14,7 +14,7 @@ from accessaudit.staff.money.charts import column_chart
 from accessaudit.web.lists import EXPORTS, Column, export, table
 from accessaudit.web.pages import Request, page, rows
 from cases import access, reports
-from cases.models import Adjustment, Case, Claim, Deadline, Invoice
+from cases.models import Adjustment, Case, Claim, Deadline
 from tariffs.periods import Period
 
 QUARTERS = 8
@@ -42,10 +42,6 @@ class Report:
         return column_chart(self.rows, self.columns[self.charted], self.columns[0].read)
 
 
-def quarter_name(quarter: Period) -> str:
-    return f"Q{(quarter.month + 2) // 3} {quarter.year}"
-
-
 @page(access.STAFF)
 @require_safe
 def report_page(request: Request) -> HttpResponse:
@@ -60,7 +56,7 @@ def report_page(request: Request) -> HttpResponse:
     context = {
         "title": "Reports",
         "reports": found,
-        "span": f"{quarter_name(last - 3 * (QUARTERS - 1))} through {quarter_name(last)}",
+        "span": f"{(last - 3 * (QUARTERS - 1)).quarter_label} through {last.quarter_label}",
         "earlier": str(last - 12),
         "later": str(last + 12) if last < current else "",
         "today": request.today,
@@ -69,7 +65,7 @@ def report_page(request: Request) -> HttpResponse:
 
 
 def _reports(request: Request, quarters: list[Period]) -> dict[str, Report]:
-    quarter = Column("Quarter", lambda row: quarter_name(row.quarter), kind="code")
+    quarter = Column("Quarter", "quarter.quarter_label", kind="code")
     return {
         "recoveries": Report(
             "Recovered and credited",
@@ -91,7 +87,7 @@ def _reports(request: Request, quarters: list[Period]) -> dict[str, Report]:
             "Unpaid invoice balances today, by days past the due date as extended. Disputed is "
             "the part under an open claim.",
             "No invoice is unpaid.",
-            lambda: reports.aged_receivables(rows(request, Invoice), request.today),
+            lambda: reports.aged_receivables(rows(request, Deadline), request.today),
             (
                 Column("Days past due", "band", kind="code"),
                 Column("Invoices", "invoices", kind="number"),

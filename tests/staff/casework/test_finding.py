@@ -43,6 +43,7 @@ def test_anything_else_lists_what_matches(world, desk, rows):
     assert "Accounts 404-555-0100" in text
     assert f"Cases {rows['case']}" in text
     assert "Zenith" not in text
+    assert "INV-77" in desk.read("search", q="nv-7")
     world.account(ban="SECOND", cics="0288")
     assert "SECOND" in desk.read("search", q="0288")
 

@@ -7,7 +7,7 @@ from django.urls import reverse
 from accessaudit.staff.money.charts import column_chart
 from accessaudit.web.lists import Column
 from cases import reports
-from cases.models import Case, Claim, Deadline, Invoice
+from cases.models import Case, Claim, Deadline
 from cases.workflows import audit_results, filings, invoices
 from tests.world import PIU, PVU, D, P, World
 
@@ -44,7 +44,7 @@ def test_recovered_and_credited_by_quarter_of_approval(world, drafted, sign_in, 
 )
 def test_receivables_age_from_the_due_date(world, claim, today, band):
     invoices.record_payment(world.actor("2025-02-20"), claim.invoice, Decimal("100.50"))
-    found = reports.aged_receivables(Invoice.objects.all(), D(today))
+    found = reports.aged_receivables(Deadline.objects.all(), D(today))
     assert [row for row in found if row.invoices] == [
         reports.Receivable(band, 1, Decimal("499.50"), Decimal(400))
     ]
@@ -52,7 +52,7 @@ def test_receivables_age_from_the_due_date(world, claim, today, band):
 
 def test_no_more_is_disputed_than_is_unpaid(world, claim):
     invoices.record_payment(world.actor("2025-02-20"), claim.invoice, Decimal(900))
-    row = reports.aged_receivables(Invoice.objects.all(), D("2025-03-01"))[0]
+    row = reports.aged_receivables(Deadline.objects.all(), D("2025-03-01"))[0]
     assert (row.undisputed, row.disputed) == (0, 100)
 
 
@@ -96,3 +96,17 @@ def test_columns_stack_up_and_down_from_zero():
         (ticks["$3k"], ticks["$1k"]),
         (ticks["$0"], ticks["−$1k"]),
     ]
+
+
+def test_receivables_add_whole_and_part_paid_invoices_of_one_day(world, claim):
+    actor, bill = world.actor("2025-02-20"), claim.invoice
+    dates = {"on": bill.billed_on, "due": bill.due_on}
+    _, part, paid, void = (
+        invoices.record_invoice(actor, claim.account, number, Decimal(50), **dates)
+        for number in "WXYZ"
+    )
+    invoices.record_payment(actor, part, Decimal(20))
+    invoices.record_payment(actor, paid, Decimal(50))
+    invoices.void(actor, void, "Entered twice.")
+    row = reports.aged_receivables(Deadline.objects.all(), D("2025-03-01"))[0]
+    assert row == reports.Receivable("Not due", 3, Decimal(600 + 50 + 30), Decimal(400))
