@@ -14,14 +14,24 @@ Record = tuple[int, list[str]]
 
 SEPARATORS = ",;\t|"
 HEADER_SEARCH_ROWS = 100
+_COUNTED = (
+    "calls|records|rows|lines|items|entries|carriers|customers|contacts|accounts|bans|invoices"
+    "|bills|payments|filings|factors|rates|minutes|seconds"
+)
 # These two are matched whole, in lower case, by Python and by DuckDB: keep to their common syntax.
 TOTALS_LABEL = (
     r"((grand|report|sub)[ -]?)?(totals?|sum)"
-    r"( (calls|records|rows|minutes|seconds|amount|due)| for .*)?( ?[:(].*| \d.*)?"
+    rf"(( (number of |of )?({_COUNTED}|amount|due|count)| for .*)?"
+    rf"( ?:.*| ?\(.*\)[^a-z]*| [-$]*\d[^a-z]*(({_COUNTED}|call|record|row|mins?|mou)\b.*)?)?"
+    r"| [^:=]+[:=][^a-z]*)"
+    rf"|((number of|no\.? of|count of) ({_COUNTED})|((record|row) )?count)( ?[:=][^a-z]*)?"
+    rf"|({_COUNTED}) ?[:=][^a-z]*"
 )
 FOOTER = (
-    r"(generated|exported|printed|created|report (generated|run)|end of (report|file|data))\b.*"
+    r"(generated|exported|printed|created)( (on|at|by|from|with)\b.*| ?:.*|.*\d.*)?"
+    r"|(report (generated|run)|end of (report|file|data))\b.*"
     r"|(source|notes?):.*|page \d+( of \d+)?|\(?\d+ (rows?|records?|calls?)\b.*"
+    rf"|\(?\d[\d,]* ({_COUNTED})( (in )?total| listed| found)?\)?\.?"
     r"|#.*|[-=_* ]{3,}|```.*"
 )
 

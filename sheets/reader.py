@@ -89,7 +89,8 @@ def read_sheet(data: bytes, filename: str, columns: Sequence[Column]) -> Sheet:
         if all(layout.header_key(c) == key for c, key in zip(cells, keys, strict=False)):
             continue  # The header again, where pages or files were joined.
         if layout.is_summary(cells):
-            warnings.append(f"Line {line} is a total or a footer, and was left out.")
+            label = quoted(next(filter(None, cells)))
+            warnings.append(f"Line {line} is a total or a footer, and was left out: {label}.")
             continue
         if separator and any(cells[width:]):
             raise SheetError(

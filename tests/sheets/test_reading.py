@@ -198,3 +198,41 @@ def test_a_failed_formula_is_not_a_blank():
 def test_a_far_flung_cell_is_refused_before_it_fills_memory():
     with pytest.raises(SheetError, match="spans over"):
         read(workbook(lambda sheet, style: sheet.write(1_000_000, 16_000, "x")))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Total carriers: 3",
+        "Total carriers:,,3",
+        "TOTAL CUSTOMERS,3",
+        "Total active IXCs = 3",
+        "Total accounts 3",
+        "Number of carriers: 3",
+        "Count: 3",
+        "Carriers: 3",
+        "3 carriers",
+        "Total amount billed: $1,222.50",
+        "Total (2 rows)",
+        "Printed 5/1/2025",
+    ],
+)
+def test_a_count_or_total_under_the_table_is_left_out(row):
+    assert values(CLEAN + row) == EXPECTED
+    assert row.split(",")[0] in read(CLEAN + row).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Total Telecom",
+        "Total Carriers Inc",
+        "Total 1 Voice",
+        "Total (USA) Inc",
+        "Created Wireless",
+        "Count Telecom",
+        "3 Rivers Telephone",
+    ],
+)
+def test_a_name_that_starts_like_a_footer_is_kept(name):
+    assert [row["customer"] for row in read(f"{CLEAN}{name}\n{name},,3").rows[2:]] == [name, name]
