@@ -36,7 +36,7 @@ def edited(
     text = pack.rules_text
     for place, value in (values or {}).items():
         text = _with_value(text, place, value)
-    return _checked(text, pack.rates.rows if rates is None else rates)
+    return checked(text, pack.rates.rows if rates is None else rates)
 
 
 def copied(pack: Pack, pack_id: str, name: str) -> Pack:
@@ -46,7 +46,7 @@ def copied(pack: Pack, pack_id: str, name: str) -> Pack:
 def schedule(pack_id: str, name: str, jurisdiction: str, rates: Iterable[Rate]) -> Pack:
     """A pack with rates and no rules, and so no readings for them to cite."""
     rules = {"format": 1, "id": pack_id, "name": name, "jurisdiction": jurisdiction}
-    return _checked(dump(rules), [replace(rate, reading="") for rate in rates])
+    return checked(dump(rules), [replace(rate, reading="") for rate in rates])
 
 
 def one_rate(cells: Mapping[str, object], bucket: str) -> Rate:
@@ -107,7 +107,7 @@ def _traffic(rate: Rate) -> tuple[str, str, frozenset[str]]:
     return rate.direction, rate.traffic_class, rate.when
 
 
-def _checked(text: str, rates: Iterable[Rate]) -> Pack:
+def checked(text: str, rates: Iterable[Rate]) -> Pack:
     try:
         return parse_pack(text, write_rates(rates).encode())
     except FileError as error:
@@ -146,21 +146,21 @@ def _splice(text: str, place: Place, value: Any) -> str:
         else:
             for inner in reversed(place[depth + 1 :]):
                 value = {inner: value}
-            entry = f"{key}: {_inline(value)}"
+            entry = f"{key}: {inline(value)}"
             if node.flow_style:
                 at = node.end_mark.index - 1
                 return text[:at] + ", " * bool(node.value) + entry + text[at:]
             start = node.value[0][0].start_mark
             return f"{text[: start.index]}{entry}\n{' ' * start.column}{text[start.index :]}"
-    return text[: node.start_mark.index] + _inline(value) + text[node.end_mark.index :]
+    return text[: node.start_mark.index] + inline(value) + text[node.end_mark.index :]
 
 
-def _inline(value: Any) -> str:
+def inline(value: Any) -> str:
     """A value as YAML on one line."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_inline(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{key}: {inline(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline, value))}]"
     if isinstance(value, Decimal | date):
         return f"{value:f}" if isinstance(value, Decimal) else str(value)
     bare = isinstance(value, str) and re.fullmatch(r"[a-z][a-z0-9_-]*", value)

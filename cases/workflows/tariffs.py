@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from cases import access, history
 from cases.access import Actor
 from cases.models import Account, Company, Facility, Tariff, TariffRevision
+from cases.workflows.sentences import full_stop
 from cases.workflows.setup import ask_for_rerating
 from tariffs.calendar import spell
 from tariffs.differences import compare
@@ -33,7 +34,7 @@ def add_tariff(actor: Actor, company: Company, pack: Pack, note: str = "") -> Ta
         if not is_new:
             raise Refusal(f"There is already a tariff with the id {rules.id}.", field="id")
         _append(actor, tariff, pack, 1, None, note)
-        history.record(actor, company, "tariff_added", f"Added {tariff}.", subject=tariff)
+        history.record(actor, company, "tariff_added", full_stop(f"Added {tariff}"), subject=tariff)
     return tariff
 
 
@@ -76,7 +77,7 @@ def revise_tariff(
             actor,
             tariff.company,
             "tariff_revised",
-            f"{revision} of {tariff}{when}. {note}".strip(),
+            f"{full_stop(f'{revision} of {tariff}{when}')} {note}".strip(),
             subject=revision,
             before={"digest": latest.digest},
             after={"digest": revision.digest},
@@ -128,6 +129,12 @@ def likely_schedule(governing: Tariff) -> Tariff | None:
     others = governing.company.tariffs.exclude(jurisdiction=governing.jurisdiction)
     schedules = [tariff for tariff in others if not tariff.latest.pack.rules.factors]
     return schedules[0] if len(schedules) == 1 else None
+
+
+def other_rates_for(company: Company, governing: Iterable[Tariff]) -> QuerySet[Tariff]:
+    """The tariffs that could price the other jurisdiction for one of these."""
+    sides = {tariff.jurisdiction for tariff in governing}
+    return company.tariffs.exclude(jurisdiction__in=sides if len(sides) == 1 else ())
 
 
 def check_revision(tariff: Tariff, pack: Pack) -> None:

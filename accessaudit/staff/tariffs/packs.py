@@ -16,7 +16,8 @@ from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Tariff
 from cases.workflows import tariffs
-from tariffs import editing
+from cases.workflows.sentences import full_stop
+from tariffs import clauses, editing
 from tariffs.errors import Refusal
 from tariffs.pack import RULES_FILE, Pack, parse_pack, shipped_ids, shipped_pack
 from tariffs.packfile import unzip
@@ -131,10 +132,10 @@ def copy(request: Request) -> HttpResponse:
     def act(form: CopyForm) -> str:
         given = form.cleaned_data
         source = form.packs[given["source"]]
-        pack = editing.copied(source, given["id"], given["name"])
+        pack = clauses.borrowed(editing.copied(source, given["id"], given["name"]))
         if not given["keep_rates"]:
             pack = editing.edited(pack, rates=[])
-        note = f"Copied from {source.rules.name}."
+        note = full_stop(f"Copied from {source.rules.name}")
         return address(tariffs.add_tariff(request.actor, request.company, pack, note))
 
     initial = {"source": request.GET.get("source")}
@@ -146,7 +147,7 @@ def copy(request: Request) -> HttpResponse:
         lead="Start from the one most like yours, then change its rules, readings and rates.",
         button="Make the copy",
         back=reverse("staff:tariff_add"),
-        done="Copied. Its clauses are still those of the original, so check them against yours.",
+        done="Copied.",
     )
 
 
@@ -166,7 +167,7 @@ def upload(request: Request) -> HttpResponse:
             pack = editing.with_rules(tariff.latest.pack, pack.rules_text)
         note = given["note"] or f"Uploaded {given['rules'].name}."
         if tariff:
-            return _revision(request, tariff, pack, given | {"note": note}, warnings)
+            return propose_revision(request, tariff, pack, given | {"note": note}, warnings)
         if given["effective_on"]:
             reason = "This is a new tariff, whose first rules govern all periods. Leave this blank."
             raise Refusal(reason, field="effective_on")
@@ -194,7 +195,7 @@ def edit_rules(request: Request, pk: int) -> HttpResponse:
 
     def propose(form: RulesForm) -> Proposal:
         pack = editing.with_rules(latest.pack, form.cleaned_data["rules"])
-        return _revision(request, tariff, pack, form.cleaned_data, [])
+        return propose_revision(request, tariff, pack, form.cleaned_data, [])
 
     initial = {
         "rules": latest.pack.rules_text,
@@ -213,7 +214,7 @@ def edit_rules(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _revision(
+def propose_revision(
     request: Request, tariff: Tariff, pack: Pack, given: dict[str, Any], warnings: list[str]
 ) -> Proposal:
     tariffs.check_revision(tariff, pack)

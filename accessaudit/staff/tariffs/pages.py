@@ -15,6 +15,7 @@ from accessaudit.web.pages import Request, fetch, page, rows
 from cases import access
 from cases.models import Account, Tariff, TariffRevision
 from cases.workflows import readings, tariffs
+from tariffs.clauses import is_borrowed
 from tariffs.describe import describe
 from tariffs.packfile import write_zip
 
@@ -32,6 +33,7 @@ def frame(request: Request, tariff: Tariff, tab: str) -> dict[str, Any]:
         "tariff": tariff,
         "revision": revision,
         "is_latest": revision == tariff.latest,
+        "borrowed": is_borrowed(revision.pack),
         "tab": tab,
     }
 

@@ -18,6 +18,7 @@ from accessaudit.web.forms import show_refusal
 from accessaudit.web.pages import Request
 from cases.models import Tariff
 from cases.workflows import tariffs
+from cases.workflows.sentences import full_stop
 from sheets.archives import MB, size_text
 from tariffs.errors import FileError, Refusal
 from tariffs.pack import Pack
@@ -94,7 +95,7 @@ def review_page(
             proposal = propose(form)
             if "store" in request.POST:
                 address = proposal.store()
-                messages.success(request, f"Stored {proposal.pack.rules.name}.")
+                messages.success(request, full_stop(f"Stored {proposal.pack.rules.name}"))
                 return redirect(address)
         except (Refusal, FileError) as refusal:
             show_refusal(form, refusal)

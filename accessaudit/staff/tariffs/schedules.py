@@ -18,6 +18,7 @@ from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Tariff
 from cases.workflows import tariffs
+from cases.workflows.sentences import full_stop
 from tariffs import editing
 from tariffs.errors import FileError, Refusal
 from tariffs.packfile import File
@@ -196,9 +197,11 @@ def new(request: Request, flat: bool = False) -> HttpResponse:
 @page(access.WORKERS)
 @form_view
 def attach(request: Request) -> HttpResponse:
+    back = reverse("staff:setup" if request.GET.get("from") == "setup" else "staff:tariffs")
+
     def act(form: AttachForm) -> str:
         _attach(request, form.cleaned_data["schedule"], form.cleaned_data["governing"])
-        return reverse("staff:tariffs")
+        return back
 
     own = rows(request, Tariff)
     lacking = own.filter(accounts__isnull=False, accounts__other_tariff=None).distinct()
@@ -206,7 +209,8 @@ def attach(request: Request) -> HttpResponse:
     other = tariffs.likely_schedule(first) if first else None
     form = bind(request, AttachForm, initial={"governing": first, "schedule": other})
     form.fields["governing"].queryset = lacking  # type: ignore[attr-defined]
-    form.fields["schedule"].queryset = own  # type: ignore[attr-defined]
+    offered = tariffs.other_rates_for(request.company, lacking)
+    form.fields["schedule"].queryset = offered  # type: ignore[attr-defined]
     return form_page(
         request,
         form,
@@ -214,10 +218,10 @@ def attach(request: Request) -> HttpResponse:
         title="Attach the other jurisdiction's rates",
         lead="Accounts that already have them are left as they are.",
         button="Attach",
-        back=reverse("staff:tariffs"),
+        back=back,
     )
 
 
 def _attach(request: Request, schedule: Tariff, governing: Tariff) -> None:
     count = tariffs.attach_schedule(request.actor, schedule, governing)
-    messages.success(request, f"Attached to {counted(count, 'account')} of {governing}.")
+    messages.success(request, full_stop(f"Attached to {counted(count, 'account')} of {governing}"))

@@ -1,10 +1,11 @@
 from django.urls import include, path
 
-from accessaudit.staff.tariffs import packs, pages, rate_edits, rates, readings, schedules
+from accessaudit.staff.tariffs import clauses, packs, pages, rate_edits, rates, readings, schedules
 
 ONE_TARIFF = [
     path("", pages.rules, name="tariff"),
     path("edit/", packs.edit_rules, name="tariff_edit"),
+    path("clauses/", clauses.renumber, name="tariff_clauses"),
     path("download/", pages.download, name="tariff_download"),
     path("revisions/", pages.revisions, name="tariff_revisions"),
     path("revisions/<int:number>/", pages.revision, name="tariff_revision"),
