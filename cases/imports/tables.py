@@ -118,7 +118,11 @@ class Table(Generic[E]):
         if len(warnings) > ROWS_SHOWN:
             warnings[ROWS_SHOWN:] = [f"There are {len(warnings) - ROWS_SHOWN:,} more warnings."]
         if unread := self.sheet.ignored_columns:
-            warnings.append(f"These columns are not read: {', '.join(map(quoted, unread[:30]))}.")
+            listed = ", ".join(map(quoted, unread[:30]))
+            warnings.append(f"These columns are not read: {listed}.{self.unread_advice()}")
+        # A line number alone sends the reader back to the file to see whose row it is.
+        key = next(field.name for field in self.fields if field.required)
+        names = {cells.line: cells.row[key].replace("\0", "")[:80] for cells in self.rows}
         return {
             "taken": len(taken),
             "known": len(self.known - set(self.rejected)),
@@ -129,12 +133,16 @@ class Table(Generic[E]):
                 for cells in taken[:ROWS_SHOWN]
             ],
             "rejections": [
-                {"line": line, "reason": reason}
+                {"line": line, "name": names[line], "reason": reason}
                 for line, reason in sorted(self.rejected.items())[:ROWS_SHOWN]
             ],
             "warnings": warnings,
             "offices": sorted(self.offices),
         }
+
+    def unread_advice(self) -> str:
+        unused = [quoted(f.name) for f in self.fields if f.name not in self.sheet.columns]
+        return f" To have one read, head it with one of: {', '.join(unused)}." if unused else ""
 
     def rejected_rows(self) -> bytes:
         """With their cells as they came, so that the file can be corrected and imported."""

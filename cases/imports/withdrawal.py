@@ -10,6 +10,7 @@ from cases.access import Actor
 from cases.models import Account, Case, Claim, Contact, Customer, Filing, Invoice, Payment, Usage
 from cases.models.imports import Import
 from cases.workflows import filings, invoices, setup
+from cases.workflows.sentences import full_stop
 from cases.workflows.step import step
 from cases.workflows.work import Work
 
@@ -33,7 +34,7 @@ def undo(actor: Actor, batch: Import, reason: str) -> None:
     for model in (Contact, Customer):
         noun = str(model._meta.model_name)
         for record in model.objects.filter(pk__in=batch.added.get(noun, ())):
-            summary = f"Removed {noun} {record}. {why}"
+            summary = f"Removed {noun} {full_stop(str(record))} {why}"
             history.record(actor, batch.company, f"{noun}_removed", summary, subject=record)
             record.delete()
 

@@ -194,3 +194,21 @@ def test_queries_do_not_grow_with_the_rows(desk, analyst):
         return len(queries)
 
     assert count(["0001", "0002"]) >= count(["0003", "0004", "0005", "0006"])
+
+
+def test_a_finished_import_offers_the_next_step(desk, analyst):
+    discarded = desk.preview("customers", "Carrier,Email", "Bolt,nobody")
+    assert "<strong>Bolt</strong>" in text(analyst.get(url("import", discarded.pk)))
+    page = analyst.post(url("import_discard", discarded.pk), follow=True)
+    assert f'{url("import_new", "customers")}">Upload another file' in text(page)
+    page = analyst.get(url("import", desk.load("customers", "Carrier", "Bolt").pk))
+    assert f'{url("import_new", "accounts")}">Now import accounts' in text(page)
+
+
+def test_the_button_counts_waiting_calls_apart(desk, analyst):
+    desk.account()
+    batch = desk.preview(
+        "calls", HEADER, call(1), call(2), call(3, cic="0999"), "Total carriers: 2"
+    )
+    assert batch.result["rejected"] == 0
+    assert "Import 2 calls and keep 1 waiting" in text(analyst.get(url("import", batch.pk)))

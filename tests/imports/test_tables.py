@@ -34,8 +34,9 @@ def test_customers_with_contacts(desk):
         ("Ann Lee", True),
         ("Bo Ray", False),
     ]
-    assert reasons(batch)[5] == "The email: Enter a valid email address."
-    assert "differs in its ACNA" in reasons(batch)[6]
+    assert reasons(batch)[5].startswith('In column "email", "not an address" is not an email')
+    assert batch.result["rejections"][0]["name"] == "Cove Tel"
+    assert 'differs in its ACNA: "" there, "XYZ" here' in reasons(batch)[6]
     assert Customer.objects.count() == 2
     again = desk.preview("customers", *lines).result
     assert (again["taken"], again["known"], again["rejected"]) == (0, 3, 2)
@@ -57,7 +58,7 @@ def test_accounts_close_on_withdrawal_and_reopen_corrected(desk):
     account = Account.objects.get()
     assert (account.cics, account.ocn, account.bill_day) == ("0288 0732", "0226", 5)
     assert 'No customer is named "Nobody"' in reasons(batch)[3]
-    assert reasons(batch)[4].startswith("The bill day:")
+    assert reasons(batch)[4].startswith('The bill day "31":')
     assert "differs in its CICs" in reasons(batch)[5]
     desk.withdraw(batch)
     assert not Account.objects.get().active
@@ -262,3 +263,38 @@ def test_another_spelling_of_an_end_office_makes_no_second_one(desk):
 def test_a_long_import_warns_that_others_must_wait(desk, monkeypatch):
     monkeypatch.setattr(batches, "monotonic", iter([0, 150]).__next__)
     assert desk.load("customers", "customer", "Bolt Voice").result["blocks_minutes"] == 3
+
+
+@pytest.mark.parametrize(
+    "cell, emails",
+    [
+        ("N/A", [""]),
+        ("tbd", [""]),
+        ("a@b.example; c@b.example", ["a@b.example", "c@b.example"]),
+        ("a@b.example and c@b.example,", ["a@b.example", "c@b.example"]),
+        ("Al Roe <a@b.example>, Cy <c@b.example>", ["a@b.example", "c@b.example"]),
+    ],
+)
+def test_an_email_cell_may_hold_no_address_or_several(desk, cell, emails):
+    lines = ("Carrier,ACNA,Billing Contact,Billing E-mail", f'Total Telecom,n/a,Al Roe,"{cell}"')
+    desk.load("customers", *lines, "Total carriers: 1,,,")
+    customer = Customer.objects.exclude(pk=desk.world.customer.pk).get()
+    assert (customer.name, customer.acna) == ("Total Telecom", "")
+    assert sorted(customer.contacts.values_list("name", "email")) == [("Al Roe", e) for e in emails]
+    assert desk.preview("customers", *lines).result["known"] == 1
+
+
+def test_unread_columns_are_told_which_headings_would_be_read(desk):
+    batch = desk.preview("customers", "Carrier,Email,Rep,BAN", "Bolt,a@b.example,Al,B1")
+    [warning] = batch.result["warnings"]
+    assert 'not read: "Rep", "BAN". To have one read, head it with one of: "acna", ' in warning
+    assert '"contact"' in warning and '"email"' not in warning and "Import accounts" in warning
+
+
+def test_a_new_account_takes_the_only_schedule_and_an_old_one_is_left_alone(desk):
+    desk.account(other_rate=None)
+    schedule = desk.account().other_tariff
+    rows = ("BAN-1,Acme Long Distance", "N1,Acme Long Distance")
+    assert desk.load("accounts", "BAN,customer", *rows).result["known"] == 1
+    others = {account.ban: account.other_tariff for account in Account.objects.all()}
+    assert others == {"BAN-1": None, "BAN-2": schedule, "N1": schedule}

@@ -35,6 +35,13 @@ PURPOSES = {
     Kind.INVOICES: "Bills as rendered. Import their payments next.",
     Kind.PAYMENTS: "Money received against invoices.",
 }
+FOLLOWED_BY: dict[str, tuple[Import.Kind, ...]] = {
+    Kind.CUSTOMERS: (Kind.ACCOUNTS,),
+    Kind.ACCOUNTS: (Kind.FACTORS,),
+    Kind.FACTORS: (Kind.CALLS, Kind.USAGE),
+    Kind.USAGE: (Kind.INVOICES,),
+    Kind.INVOICES: (Kind.PAYMENTS,),
+}
 COLUMNS = (
     Column("Import", "pk", "pk", "code", address),
     Column("File", "title", "title", link=address),
@@ -108,6 +115,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"row": batch, "title": batch.title, "result": batch.result}
     context |= {
         "files": batch.files.all(),
+        "next_kinds": FOLLOWED_BY.get(batch.kind, ()),
         "layout": common.LAYOUTS.get(batch.sample.get("layout")),
     }
     if batch.result and not batch.busy and batch.state != State.WITHDRAWN:
