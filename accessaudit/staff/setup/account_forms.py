@@ -8,7 +8,7 @@ from accessaudit.staff.setup.forms import SHORT, territory_choices
 from accessaudit.web.fields import DayField
 from cases import access
 from cases.models import Account, Company, Facility, Tariff, User
-from cases.workflows.tariffs import likely_schedule
+from cases.workflows.tariffs import likely_schedule, other_rates_for
 from tariffs.rates import MINUTE_UNITS
 from tariffs.terms import DIRECTIONS
 
@@ -60,8 +60,10 @@ class AccountForm(forms.ModelForm):
         governing = [t.pk for t in tariffs if t.latest.pack.rules.factors]
         fields["customer"].queryset = company.customers.all()
         fields["tariff"].queryset = company.tariffs.filter(pk__in=[*governing, account.tariff_id])
-        fields["other_tariff"].queryset = company.tariffs.all()
-        fields["other_tariff"].empty_label = "None yet"
+        fields["other_tariff"].queryset = other_rates_for(company, fields["tariff"].queryset)
+        fields["other_tariff"].empty_label = (
+            "None yet" if account.pk else "Your only schedule, if any"
+        )
         fields["customer"].empty_label = fields["tariff"].empty_label = "Choose one"
         fields["owner"].empty_label = "Nobody"
         workers = company.memberships.filter(role__in=access.WORKERS).values_list("user", flat=True)
@@ -78,6 +80,8 @@ class AccountForm(forms.ModelForm):
     def clean(self) -> None:
         super().clean()
         tariff = self.cleaned_data.get("tariff")
+        if tariff and not self.instance.pk and not self.cleaned_data.get("other_tariff"):
+            self.cleaned_data["other_tariff"] = likely_schedule(tariff)
         rows = tariff.latest.pack.rates.rows if tariff else ()
         usage_rates = [row for row in rows if row.unit in MINUTE_UNITS]
         by_territory = usage_rates and all(row.territories for row in usage_rates)

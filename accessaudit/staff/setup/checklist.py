@@ -7,9 +7,14 @@ from django.urls import reverse
 
 from accessaudit.staff.common import counted
 from accessaudit.staff.setup.forms import US_ZONES
+from accessaudit.staff.setup.unfactored import lacking_piu
 from cases import access
 from cases.access import Roles
-from cases.models import Company, Contact, Tariff, Usage
+from cases.models import Account, Company, Contact, Tariff, Usage
+from cases.workflows.sentences import full_stop
+from tariffs.clauses import is_borrowed
+
+MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ def checklist(company: Company) -> list[Item]:
         _customers(company),
         _accounts(company),
         _people(company),
-        _usage(company),
+        _usage(company, governing),
     ]
 
 
@@ -43,7 +48,7 @@ def _letterhead(company: Company) -> Item:
     done = bool(company.address and company.signatory)
     detail = "Give the address at the head of your letters, and who signs them."
     if done:
-        detail = f"Letters are signed by {company.signatory}."
+        detail = full_stop(f"Letters are signed by {company.signatory}")
     links = [
         _link("Edit the company", "company_edit", access.ADMINISTRATORS),
         _link("See a sample letter", "sample_letter", access.STAFF),
@@ -56,9 +61,14 @@ def _tariff(governing: list[Tariff]) -> Item:
     detail = "Choose a tariff that comes with AccessAudit, copy one, or upload your own."
     links = [_link("Add a tariff", "tariff_add", access.ADMINISTRATORS)]
     if governing:
-        detail = f"{'; '.join(map(str, governing))}. Check the readings of each."
+        detail = f"{full_stop('; '.join(map(str, governing)))} Check the readings of each."
         links.append(_link("Tariffs", "tariffs", access.STAFF))
-    return Item("Tariff", bool(governing), detail, links)
+    if copy := next((tariff for tariff in governing if is_borrowed(tariff.latest.pack)), None):
+        detail = f"{copy} is a copy, and its letters would cite the original's clause numbers."
+        links.insert(
+            0, _link("Check the clauses", "tariff_clauses", access.ADMINISTRATORS, copy.pk)
+        )
+    return Item("Tariff", bool(governing and not copy), detail, links)
 
 
 def _other_rates(company: Company, governing: list[Tariff]) -> Item:
@@ -75,7 +85,8 @@ def _other_rates(company: Company, governing: list[Tariff]) -> Item:
         done, detail = not lacking, "Both interstate and intrastate rates are loaded."
         if lacking:
             detail = f"They are loaded, but not yet attached to {counted(lacking, 'account')}."
-            links.insert(0, _link("Attach them", "schedule_attach", access.WORKERS))
+            attach = f"{reverse('staff:schedule_attach')}?from=setup"
+            links.insert(0, ("Attach them", attach, access.WORKERS))
     return Item("The other jurisdiction's rates", done, detail, links)
 
 
@@ -148,8 +159,32 @@ def _people(company: Company) -> Item:
     return Item("People", done, detail, [_link("Invite people", "people", access.ADMINISTRATORS)])
 
 
-def _usage(company: Company) -> Item:
-    done = Usage.objects.filter(account__company=company).exists()
-    detail = "Import call records or monthly minutes, the factors on file, and open invoices."
-    links = [_link("Imports", "imports", access.STAFF)]
-    return Item("Usage and factors", done, "Usage has been loaded." if done else detail, links)
+def _usage(company: Company, governing: list[Tariff]) -> Item:
+    title, links = "Usage and factors", [_link("Imports", "imports", access.STAFF)]
+    if not Usage.objects.filter(account__company=company).exists():
+        detail = "Import call records or monthly minutes, the factors on file, and open invoices."
+        return Item(title, False, detail, links)
+    none, early = lacking_piu(company, governing)
+    parts = ["Usage has been loaded."]
+    if none:
+        parts.append(f"There is usage but no PIU on {_named(none)}.")
+    if early:
+        parts.append(f"Usage starts before the first PIU on {_named(early)}.")
+    if none or early:
+        parts.append(
+            "A past period takes its PIU from an earlier filing: import the factor history, or "
+            "record the filing with the day that it really came. If the customer never filed, "
+            "develop a factor from the account's page; that covers no past period."
+        )
+        links[:0] = [
+            _link("Import factor history", "import_new", access.WORKERS, "factors"),
+            _link("Record a filing", "filing_new", access.WORKERS, (none or early)[0].pk),
+        ]
+    # A customer that first filed after its usage began has nothing earlier to enter.
+    return Item(title, not none, " ".join(parts), links)
+
+
+def _named(accounts: list[Account]) -> str:
+    bans = ", ".join(account.ban for account in accounts[:MOST_NAMED])
+    more = len(accounts) - MOST_NAMED
+    return f"{bans} and {intcomma(more)} more" if more > 0 else bans

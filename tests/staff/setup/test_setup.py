@@ -10,8 +10,8 @@ from pypdf import PdfReader
 
 from cases.access import Actor
 from cases.models import Company, Contact, EndOffice, HistoryEntry
-from cases.workflows import setup
-from tests.world import P, World
+from cases.workflows import filings, setup
+from tests.world import PIU, D, P, World
 
 COMPANY = {"name": "Pine Telephone", "time_zone": "America/Chicago", "address": "2 Elm Street"}
 
@@ -44,6 +44,7 @@ def test_the_checklist_leads_from_an_empty_company_to_its_first_account(sign_in)
     post(client, url("company_new"), **COMPANY)
     company = Company.objects.get(name="Pine Telephone")
     assert next_step() == "Company and letterhead"
+    assert "1 of 9 steps is done" in client.get(url("setup")).text
     assert "needs a governing tariff" in client.get(url("account_new")).text
     post(client, url("company_edit"), **COMPANY, signatory="Lee Roe")
     assert next_step() == "Tariff"
@@ -205,3 +206,33 @@ def test_queries_do_not_grow_with_the_rows(world, sign_in):
 def test_whoever_may_invite_a_customers_user_is_offered_the_link(world, sign_in, role, offered):
     page = sign_in(role).get(url("customer", world.customer.pk))
     assert (f"{url('invite')}?customer={world.customer.pk}" in page.text) is offered
+
+
+def test_a_new_account_takes_the_only_schedule_when_none_is_chosen(world, sign_in):
+    first = world.account("blue-ridge-ga")
+    post(sign_in("analyst"), url("account_new"), **account_data(world, first.tariff))
+    assert world.company.accounts.get(ban="N-1").other_tariff == first.other_tariff
+
+
+def test_attaching_offers_only_the_other_jurisdiction_and_returns_to_set_up(world, sign_in):
+    bare, client = world.account(other_rate=None), sign_in("analyst")
+    schedule = world.account().other_tariff
+    address = dict(client.get(url("setup")).context["items"][2][1])["Attach them"]
+    assert list(client.get(address).context["form"].fields["schedule"].queryset) == [schedule]
+    assert post(client, address, governing=bare.tariff_id, schedule=schedule.pk).url == url("setup")
+
+
+def test_usage_is_not_done_until_it_has_a_piu(world, sign_in):
+    def step():
+        return sign_in("analyst").get(url("setup")).context["items"][-1][0]
+
+    world.usage(world.account("fusion-ok"), "2025-04", unknown=100)  # its tariff has a default
+    account = world.account("blue-ridge-ga")
+    assert step().done
+    world.usage(account, "2025-04", unknown=100)
+    assert not step().done and "usage but no PIU on BAN-2." in step().detail
+    filings.file_factor(world.actor("2025-07-10"), account, PIU, 70)
+    assert step().done and "before the first PIU on BAN-2." in step().detail
+    filings.file_factor(world.actor("2025-07-11"), account, PIU, 80, on=D("2025-01-10"))
+    assert step().detail == "Usage has been loaded."
+    assert world.factor(account, PIU, "2025-04", "2025-07-12") == 80
