@@ -14,6 +14,7 @@ from django.core.management import call_command
 from django.db import DatabaseError, connections
 
 from accessaudit import processes
+from accessaudit.people.reach import is_loopback, local_links_warning
 
 LOOPBACK = "127.0.0.1"
 
@@ -44,6 +45,8 @@ def serve(host: str, port: int, prepare: Callable[[], list[str]], only: str | No
             django.setup()
             call_command("migrate", verbosity=0)
             greeting = prepare()
+            if not is_loopback(host) and (warning := local_links_warning()):
+                greeting.append(warning)
         except (DatabaseError, ImproperlyConfigured) as error:
             raise SystemExit(f"AccessAudit cannot start. {error}") from None
         except KeyboardInterrupt:

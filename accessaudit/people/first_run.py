@@ -1,6 +1,5 @@
 """The page that gives an empty installation its first company and administrator."""
 
-from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from allauth.account.utils import perform_login
@@ -13,6 +12,7 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from django.views.decorators.cache import never_cache
 
 from accessaudit.people.forms import NewLoginForm
+from accessaudit.people.reach import is_loopback
 from accessaudit.staff.setup.forms import US_ZONES
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.pages import form_view, public
@@ -80,11 +80,4 @@ def _is_local(request: HttpRequest) -> bool:
         urlsplit(f"//{request.get_host()}").hostname,
     )
     proxied = any(header in request.headers for header in PROXY_HEADERS)
-    return not proxied and all(_is_loopback(host or "") for host in hosts)
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ip_address(host).is_loopback
-    except ValueError:
-        return False
+    return not proxied and all(is_loopback(host or "") for host in hosts)

@@ -15,6 +15,7 @@ from accessaudit.web.pages import SESSION_COMPANY, form_view, public
 from cases.access import Actor
 from cases.models import User
 from cases.workflows import invitations, people
+from cases.workflows.sentences import full_stop
 
 
 @public
@@ -27,12 +28,12 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
     if not offer:
         return render(request, "people/no_invitation.html", status=404)
     title = f"Join {offer.company}"
-    lead = f"{offer.email} is invited as {people.describe(offer)}."
+    lead = full_stop(f"{offer.email} is invited as {people.describe(offer)}")
     invitee = User.objects.filter(email__iexact=offer.email).first()
     if invitee or visitor.user:
         is_invitee = invitee == visitor.user
         if is_invitee and request.method == "POST":
-            welcome = f"You have joined {offer.company}."
+            welcome = full_stop(f"You have joined {offer.company}")
             if attempt(request, lambda: invitations.accept(visitor, offer), welcome):
                 request.session[SESSION_COMPANY] = offer.company_id
             return redirect("home")

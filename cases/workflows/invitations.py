@@ -16,6 +16,7 @@ from cases.models import Case, Company, Customer, Membership, Role, User
 from cases.models.invitations import Invitation
 from cases.outbox import queue
 from cases.workflows import people, values
+from cases.workflows.sentences import full_stop
 from tariffs.calendar import spell
 from tariffs.errors import Refusal
 
@@ -62,7 +63,7 @@ def invite(
         same = company.invitations.filter(email=offer.email, customer=customer, case=case)
         people.withdraw(actor, same)
         offer.save()
-        summary = f"Invited {offer.email} as {people.describe(offer)}."
+        summary = full_stop(f"Invited {offer.email} as {people.describe(offer)}")
         after = people.terms(offer) | {"email": offer.email}
         history.record(actor, company, "person_invited", summary, subject=offer, after=after)
         if settings.MAIL_CONFIGURED:
@@ -95,7 +96,7 @@ def accept(actor: Actor, invitation: Invitation) -> Membership:
         seat = company.memberships.create(
             user=user, role=invitation.role, customer=invitation.customer, case=invitation.case
         )
-        summary = f"{user.email} joined as {people.describe(seat)}."
+        summary = full_stop(f"{user.email} joined as {people.describe(seat)}")
         history.record(
             actor, company, "person_joined", summary, subject=seat, after=people.terms(seat)
         )
@@ -128,7 +129,9 @@ def _check_scope(offer: Invitation) -> None:
 def _check_room(offer: Invitation) -> None:
     held = offer.company.memberships.filter(user__email__iexact=offer.email)
     if seat := held.filter(customer=offer.customer, case=offer.case).first():
-        raise Refusal(f"{offer.email} is already here as {people.describe(seat)}.", field="email")
+        raise Refusal(
+            full_stop(f"{offer.email} is already here as {people.describe(seat)}"), field="email"
+        )
     if offer.case:
         parties = Q(role__in=access.STAFF) | Q(customer=offer.case.account.customer_id)
         if held.filter(parties).exists():
@@ -142,9 +145,10 @@ def _digest(token: str) -> str:
 
 def _letter(offer: Invitation, link: str) -> str:
     sender = f"{offer.invited_by} at {offer.company}" if offer.invited_by else offer.company
+    role = full_stop(people.describe(offer))
     return (
         f"{sender} invites you to AccessAudit, where the company handles jurisdiction factors, "
-        f"audits and claims for access billing. You would join as {people.describe(offer)}.\n\n"
+        f"audits and claims for access billing. You would join as {role}\n\n"
         f"{link}\n\n"
         f"The link works once, until {spell(offer.company.date_at(offer.expires_at))}. "
         "If you did not expect it, you can ignore this message.\n"

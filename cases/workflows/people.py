@@ -16,6 +16,7 @@ from cases.access import Actor, Roles
 from cases.models import Case, Claim, Company, Membership, Role, Task, User
 from cases.models.invitations import Invitation
 from cases.workflows import setup, values
+from cases.workflows.sentences import full_stop
 from tariffs.errors import Refusal
 
 
@@ -77,7 +78,7 @@ def change_role(actor: Actor, seat: Membership, role: str, successor: User | Non
         _step_down(actor, seat, role, successor)
         before, was, seat.role = terms(seat), describe(seat), role
         seat.save(update_fields=["role"])
-        summary = f"Changed {seat.user.email} from {was} to {describe(seat)}."
+        summary = full_stop(f"Changed {seat.user.email} from {was} to {describe(seat)}")
         change: dict[str, Any] = {"subject": seat, "before": before, "after": terms(seat)}
         history.record(actor, seat.company, "role_changed", summary, **change)
 
@@ -88,7 +89,7 @@ def remove(actor: Actor, seat: Membership, successor: User | None = None) -> Non
         seat = _current(seat)
         if seat.role in access.STAFF:
             _step_down(actor, seat, "", successor)
-        summary = f"Removed {seat.user.email} as {describe(seat)}."
+        summary = full_stop(f"Removed {seat.user.email} as {describe(seat)}")
         history.record(
             actor, seat.company, "person_removed", summary, subject=seat, before=terms(seat)
         )
@@ -133,7 +134,7 @@ def withdraw(actor: Actor, offers: QuerySet[Invitation]) -> int:
     for offer in waiting:
         offer.revoked_at = actor.now
         offer.save(update_fields=["revoked_at"])
-        summary = f"Withdrew the invitation to {offer.email} as {describe(offer)}."
+        summary = full_stop(f"Withdrew the invitation to {offer.email} as {describe(offer)}")
         history.record(actor, offer.company, "invitation_withdrawn", summary, subject=offer)
     return len(waiting)
 

@@ -10,6 +10,7 @@ from django.forms.models import model_to_dict
 from cases import access, history
 from cases.access import Actor
 from cases.models import Account, Company, Contact, Customer, EndOffice, Facility, Role
+from cases.workflows.sentences import full_stop
 from cases.workflows.step import step
 from tariffs.errors import Refusal
 
@@ -25,7 +26,11 @@ def create_company(actor: Actor, company: Company) -> Company:
             company.memberships.create(user=actor.user, role=Role.ADMINISTRATOR)
             access.forget_memberships(actor.user)
         history.record(
-            actor, company, "company_created", f"Created {company}.", after=_fields(company)
+            actor,
+            company,
+            "company_created",
+            full_stop(f"Created {company}"),
+            after=_fields(company),
         )
     return company
 
@@ -49,7 +54,7 @@ def save(actor: Actor, record: Record) -> Record:
         verb, noun = "changed" if stored else "added", record._meta.verbose_name
         entry: dict[str, Any] = {
             "action": f"{record._meta.model_name}_{verb}",
-            "summary": f"{verb.capitalize()} {noun} {record}.",
+            "summary": full_stop(f"{verb.capitalize()} {noun} {record}"),
             "subject": record,
             "before": {name: before[name] for name in changed if stored},
             "after": {name: after[name] for name in changed},

@@ -147,3 +147,27 @@ def test_the_command_prints_a_link_even_with_mail(world, client, mailed_link):
     assert (seat.company.name, seat.role) == ("Third Telephone", "administrator")
     with pytest.raises(CommandError, match="Example Telephone; Third Telephone"):
         call_command("invite", "lee@example.example")
+
+
+@pytest.mark.parametrize("mails", [False, True])
+@pytest.mark.parametrize(
+    "site, warns",
+    [
+        ("http://127.0.0.1:8000", True),
+        ("http://localhost", True),
+        ("http://[::1]:8000", True),
+        ("http://access.example", False),
+    ],
+)
+def test_a_link_that_opens_only_here_is_warned_of(sign_in, settings, site, warns, mails):
+    settings.SITE_URL, settings.MAIL_CONFIGURED = site, mails
+    staff, address = sign_in("administrator"), reverse("staff:invite")
+    sent = staff.post(address, {"email": EMAIL, "role": "manager"}, follow=True)
+    assert ["ACCESSAUDIT_URL" in page.text for page in (sent, staff.get(address))] == [warns] * 2
+
+
+def test_a_name_that_ends_in_a_stop_gets_no_second(world, client):
+    customer = world.add_customer("Zenith, Inc.")
+    page = client.get(invite(world, "customer", customer=customer).link).text
+    assert "a user for Zenith, Inc." in page and "Inc.." not in page
+    assert world.company.history.filter(summary__endswith="a user for Zenith, Inc.").exists()

@@ -99,7 +99,7 @@ def test_a_reset_link_works_once_and_ends_sessions_and_tokens(world, sign_in, cl
 
 
 def test_without_mail_a_command_prints_the_link(world, client):
-    assert "accessaudit recover" in client.get(reverse("account_reset_password")).text
+    assert "./run recover" in client.get(reverse("account_reset_password")).text
     client.post(reverse("account_reset_password"), {"email": EMAIL})
     assert not Mail.objects.exists()
     totp.TOTP.activate(world.users["analyst"], totp.generate_totp_secret())

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from accessaudit.people.reach import local_links_warning
 from accessaudit.staff.common import address
 from accessaudit.staff.records.people import STAFF_ROLES, listed_at, waiting
 from accessaudit.web.forms import attempt, bind, show_refusal
@@ -113,14 +114,18 @@ def _inviting(
     if scope:
         context["seats"] = rows(request, Membership).filter(**scope).select_related("user")
         context["offers"] = waiting(request).filter(**scope)
+    context["unreachable"] = local_links_warning()
     button = "Send the invitation" if settings.MAIL_CONFIGURED else "Make an invitation link"
     return render(request, "staff/records/invite.html", context | {"form": form, "button": button})
 
 
 def _send(request: Request, **terms: Any) -> HttpResponse:
     offer, link = invitations.invite(request.actor, request.company, **terms)
+    unreachable = local_links_warning()
     if not link:
         messages.success(request, f"An invitation is on its way to {offer.email}.")
+        if unreachable:
+            messages.warning(request, unreachable)
         return redirect(listed_at(offer))
-    context = {"offer": offer, "link": link, "back": listed_at(offer)}
+    context = {"offer": offer, "link": link, "back": listed_at(offer), "unreachable": unreachable}
     return render(request, "staff/records/link.html", context)
