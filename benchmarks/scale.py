@@ -10,9 +10,11 @@ import argparse
 import os
 import signal
 import socket
+import statistics
 import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from tempfile import TemporaryDirectory
@@ -60,6 +62,13 @@ def running(command: list[str], port: int | None = None) -> Iterator[None]:
             process.terminate()
 
 
+def yardstick() -> float:
+    """Milliseconds for a fixed sum in Python, by which to compare one machine with another."""
+    return 1000 * statistics.median(
+        timeit.repeat("sum(n * n for n in range(100_000))", number=1, repeat=51)
+    )
+
+
 def measure(accounts: int, requests: int) -> bool:
     # These import models, so they wait until the settings name the new database.
     import scale_data
@@ -69,6 +78,7 @@ def measure(accounts: int, requests: int) -> bool:
     began = time.perf_counter()
     company = scale_data.build(accounts)
     print(f"Loaded in {time.perf_counter() - began:.0f} s: {scale_data.census()}")
+    print(f"Speed of this machine: {yardstick():.1f} ms for the yardstick")
     met = []
 
     def show(name: str, value: float, most: float, unit: str) -> None:
@@ -90,7 +100,8 @@ def measure(accounts: int, requests: int) -> bool:
         running(processes.worker("clock")),
         running(processes.worker("jobs", os.cpu_count() or 1)),
     ):
-        show("Re-rating all accounts", scale_work.rerate_all(company), 120, "s")
+        show("Re-rating all accounts, few changes", scale_work.recheck_all(company), 120, "s")
+        show("Re-rating all accounts, all changed", scale_work.rerate_all(company), 120, "s")
     return all(met)
 
 

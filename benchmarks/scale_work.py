@@ -39,12 +39,26 @@ def rerate_one(company: Company) -> float:
     return statistics.median(times)
 
 
-def rerate_all(company: Company) -> float:
-    """Seconds from waking the sweep until the workers have finished every share."""
+def recheck_all(company: Company) -> float:
+    """Seconds to re-rate every account when few sums move, as after a new rate sheet."""
     broker.wake(broker.SWEEP)
     _wait_until(Heartbeat.objects.filter(part=Heartbeat.Part.JOBS).exists)
+    with transaction.atomic():
+        setup.ask_for_rerating(Actor(person(Role.ANALYST)), company.accounts.all())
+    return _work_off()
+
+
+def rerate_all(company: Company) -> float:
+    """Seconds to re-rate every account when all of its periods change."""
     accounts = company.accounts.all()
     newest = _revise(company, accounts, Decimal(45))
+    seconds = _work_off()
+    _check_drafts(accounts, newest)
+    return seconds
+
+
+def _work_off() -> float:
+    """Seconds from waking the sweep until the workers have finished every share."""
     shares = Job.objects.filter(handler=sweep.RERATE)
     began = time.perf_counter()
     broker.wake(broker.SWEEP)
@@ -54,9 +68,7 @@ def rerate_all(company: Company) -> float:
             and not sweep.accounts_due(timezone.now()).exists()
         )
     )
-    seconds = time.perf_counter() - began
-    _check_drafts(accounts, newest)
-    return seconds
+    return time.perf_counter() - began
 
 
 def _revise(company: Company, accounts: QuerySet[Account], piu: Decimal) -> int:
