@@ -22,7 +22,7 @@ from django.db.models import (
 )
 from django.db.models.functions import RowNumber
 
-from cases.models import Case, Deadline, Determination, Filing, Tariff, User
+from cases.models import Case, Deadline, Determination, Filing, Tariff, Task, User
 from tariffs.periods import Period
 from tariffs.terms import FACTOR_KINDS
 from tariffs.windows import Windows
@@ -83,6 +83,7 @@ def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     locked = decided.filter(locks=True, last_period__gte=quarter + 3)  # a report would be refused
     report = unfiled_this_quarter(today)
     stale = Q(kind=Kind.UPDATE) & ~Exists(decided.filter(decided_on__gt=OuterRef("due")))
+    stale &= ~Exists(Task.objects.filter(deadline=OuterRef("pk"), state=Task.State.DECLINED))
     return deadlines.filter(
         (Q(account__active=True) & (report | stale) & ~Exists(locked))
         | Q(invoice__isnull=False)  # voiding one cancels its clocks

@@ -142,13 +142,12 @@ class Outlook:
                 (f.factor_kind, f.direction) == general and f.stands_for > closed for f in on_file
             )
             if effect.late:
-                caveat = f"Past the due date of {spell(was_due)}."
+                caveat = f"This quarter's due date was {spell(was_due)}."
                 if effect.stands_for > closed:
-                    caveat += f" It counts as the report due {spell(due)}."
+                    caveat += f" So this counts as the report due {spell(due)}."
         if effect and account.pk in self._held:
             work = Work.preview(self.actor, account)
-            if hold := rulings.holding(work, key, effect.first_period):
-                caveat = f"It goes on file, but another factor governs for now. {hold.reason}"
+            caveat = rulings.caveat(work, key, effect.first_period) or caveat
         expected = self._expected(account)
         return Slot(
             account=account,

@@ -1,8 +1,10 @@
 """Billing periods."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
 from typing import Self
 
 from tariffs.calendar import DAY
@@ -85,3 +87,9 @@ def span_label(first: Period, last: Period | None) -> str:
     if last is None:
         return f"{first.label} onward"
     return first.label if first == last else f"{first.label} through {last.label}"
+
+
+def runs_label(periods: Sequence[Period]) -> str:
+    """Periods in order, with each unbroken run as a span."""
+    runs = [list(run) for _, run in groupby(enumerate(periods), lambda at: at[1] - at[0])]
+    return " and ".join(span_label(run[0][1], run[-1][1]) for run in runs)

@@ -84,7 +84,10 @@ class SubmitFinding(StepForm):
 
 
 class CompleteAudit(LetterForm):
-    explanation = "Gives the audited factor effect, closes the case and drafts any adjustments."
+    explanation = (
+        "Gives the audited factor effect, closes the case and drafts any adjustments. "
+        "It cannot be undone."
+    )
     value = PercentField(label="Audited factor")
     cost = MoneyField(label="Cost of the audit", required=False)
     back_to = PeriodField(

@@ -2,18 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Abs
 
 from cases import access, jobs
 from cases.access import Actor
 from cases.ledger import Ledger
-from cases.models import Account, Company, Job
+from cases.models import Account, Case, Company, Job
 from cases.models.base import about
 from cases.models.imports import Contradiction
 from cases.usage.results import hundredths
@@ -57,7 +56,7 @@ def compare(ledger: Ledger, key: FactorKey, traffic: ByPeriod, measured: Decimal
     total = sum(weights.values())
     in_force = [(ledger.factor(key, period).value, weight) for period, weight in weights.items()]
     weighted = [value * weight for value, weight in in_force if value is not None]
-    unsplit = {p: [replace(row, jurisdiction="unknown") for row in traffic[p]] for p in weights}
+    unsplit = {p: [row._replace(jurisdiction="unknown") for row in traffic[p]] for p in weights}
     on_file = governed({p: ledger.traffic.get(p, []) for p in weights}, key, piu_keys(ledger))
     dollars, missing = _difference(ledger, key, unsplit, measured)
     return about(key) | {
@@ -86,6 +85,12 @@ def check_account(actor: Actor, account: Account) -> None:
         Contradiction.objects.bulk_create(Contradiction(**gap, **stamp) for gap in found if gap)
 
 
+def recheck(actor: Actor, account: Account) -> None:
+    """Keep a flag true as its account's factors change. Only an import or a check raises one."""
+    if account.contradictions.exists():
+        check_account(actor, account)
+
+
 def check_company(actor: Actor, company: Company) -> Job:
     """Have every account checked again, as after factors or miles have changed."""
     access.require(actor, access.WORKERS, company)
@@ -109,6 +114,13 @@ def ranked(gaps: QuerySet) -> QuerySet:
     """The most dollars first, either way. Those with no price follow, by the minutes in doubt."""
     doubt = Abs(F("filed") - F("measured")) * F("minutes")
     return gaps.order_by(Abs("dollars").desc(nulls_last=True), doubt.desc(nulls_last=True), "pk")
+
+
+def with_case(flags: QuerySet[Contradiction]) -> QuerySet:
+    """Adds `case_pk`: the case that is open on each factor, or has closed since the check."""
+    same = {n: OuterRef(n) for n in ("account", "factor_kind", "direction", "traffic_class")}
+    recent = Q(closed_on=None) | Q(closed_on__gte=OuterRef("checked_at__date"))
+    return flags.annotate(case_pk=Subquery(Case.objects.filter(recent, **same).values("pk")[:1]))
 
 
 def _contradiction(ledger: Ledger, key: FactorKey) -> dict[str, Any] | None:

@@ -22,7 +22,7 @@ class Deadline(AboutFactor):
         AUDIT_NOTICE = "audit_notice", "Audit notice runs"
         AUDIT_RESPONSE = "audit_response", "Audit response due"
         AUDIT_COST = "audit_cost", "Audit bill due"
-        LOCK = "lock", "Lock or hold ends"
+        LOCK = "lock", "Last day of the factor's lock"
         PAYMENT = "payment", "Payment due"
         OBJECTION = "objection", "Last day for objections"
         NONCOMPLIANCE = "noncompliance", "Last day to comply"
@@ -152,6 +152,8 @@ class Task(AboutFactor):
         BILL_AUDIT_COST = "bill_audit_cost", "Bill audit cost"
         RECORD_RECEIPT = "record_receipt", "Record receipt"
         DECIDE_CLAIM = "decide_claim", "Decide claim"
+        FIND_FACTOR = "find_factor", "Missing factor"
+        LOAD_USAGE = "load_usage", "Missing usage"
         ENFORCE = "enforce"
         REPLY = "reply"
 

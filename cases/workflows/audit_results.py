@@ -36,6 +36,32 @@ def check_complete(matter: Matter) -> Audit:
     return audit
 
 
+def foresee(
+    matter: Matter,
+    audit: Audit,
+    value: Decimal,
+    back_to: Period | None = None,
+    forward_quarters: int = 0,
+) -> tuple[audits.Finding, audits.Reach]:
+    """What completing an audit with this value would find, and the periods that it would govern."""
+    account, rule, contested = matter.account, rulings.audit_rule(audit), audit.case.contested_from
+    if rule.result.governs == "audited_periods":
+        reported = disputes.reported(matter, audit.covers_to, audit.covers_to)
+    else:
+        reported = disputes.reported(matter, contested or account.period_of(audit.opened_on))
+    finding = audits.Finding(
+        value=value,
+        reported=reported,
+        completed_on=matter.on,
+        contested_from=contested,
+        covers=audit.covers_from and (audit.covers_from, audit.covers_to),
+        back_to=back_to,
+        forward_quarters=forward_quarters,
+    )
+    limitation = account.company.limitation_months
+    return finding, audits.reach(rule.result, finding, account.bill_day, limitation)
+
+
 def complete_audit(
     actor: Actor,
     account: Account,
@@ -53,22 +79,8 @@ def complete_audit(
         work, on = matter.work, matter.on
         audit, case = check_complete(matter), matter.require_case()
         rule = rulings.audit_rule(audit)
-        if rule.result.governs == "audited_periods":
-            reported = disputes.reported(matter, audit.covers_to, audit.covers_to)
-        else:
-            first = case.contested_from or account.period_of(audit.opened_on)
-            reported = disputes.reported(matter, first)
-        finding = audits.Finding(
-            value=values.percent(value, rule.clause, whole=False),
-            reported=reported,
-            completed_on=on,
-            contested_from=case.contested_from,
-            covers=audit.covers_from and (audit.covers_from, audit.covers_to),
-            back_to=back_to,
-            forward_quarters=forward_quarters,
-        )
-        limitation = work.account.company.limitation_months
-        reach = audits.reach(rule.result, finding, account.bill_day, limitation)
+        value = values.percent(value, rule.clause, whole=False)
+        finding, reach = foresee(matter, audit, value, back_to, forward_quarters)
         upheld = audits.upholds_customer(rule.result, finding)
         _end_clocks(matter, audit)
         for fallback in rulings.fallbacks(case):

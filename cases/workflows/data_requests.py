@@ -131,7 +131,8 @@ def supply_data(
         if not matter.case and isinstance(ended := waiting[-1], Audit):
             return _answer_completed_audit(matter, ended)
         case = matter.advance(Case.Stage.REVIEW)
-        summary = f"The {party}'s data arrived on {spell(on)}. {note}".strip()
+        what = "records for the audit" if matter.audit in asked else "data"
+        summary = f"The {party}'s {what} arrived on {spell(on)}. {note}".strip()
         matter.log("data_supplied", summary, after={"answered_on": on})
         for question in (question for question, since in asked.items() if since <= on):
             question.answered_on = on

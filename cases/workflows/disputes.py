@@ -77,7 +77,8 @@ def dispute(
         matter.work.close_tasks(Task.Kind.REVIEW_DATA, Task.Kind.CHASE_DATA, case=case)
         matter.log(
             "factor_disputed",
-            f"The {key.label} is disputed from {contested_from.label}. Ground: {GROUNDS[ground]}.",
+            f"The {key.label} is disputed from {contested_from.label}. "
+            f"Ground: {GROUNDS[ground].lower()}.",
             clause=rule.clause,
             after={"contested_from": contested_from, "ground": ground, "disputed_on": matter.on},
         )

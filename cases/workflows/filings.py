@@ -10,12 +10,11 @@ from cases.access import Actor
 from cases.models import Account, Determination, Filing, Flag, Task, Upload
 from cases.models.base import about
 from cases.notices import issuing, letters
-from cases.workflows import rulings, values
+from cases.workflows import late_reports, rulings, values
 from cases.workflows.step import step
 from cases.workflows.work import Work
 from tariffs.calendar import DAY, spell
 from tariffs.errors import Refusal
-from tariffs.periods import Period
 from tariffs.terms import FactorKey, plain
 from tariffs.windows import Effect, Windows, check_in_use
 
@@ -101,28 +100,11 @@ def add_past_filings(work: Work, past: Iterable[PastFiling], source: Upload | No
         _append(work, filing)
 
 
-def check_accept_late(work: Work, filing: Filing) -> Period:
-    """The first period that a late report could still govern."""
-    if filing.voided_at or not filing.late:
-        raise Refusal("Only a late report that still stands can be accepted.", clause=filing.clause)
-    if not _may_accept_late(work, filing):
-        reason = "Under this tariff a late report always waits for its quarter."
-        raise Refusal(reason, clause=filing.clause)
-    first = max(work.account.period_of(work.today), Period.of_month(filing.received_on).quarter)
-    if first >= filing.first_period:
-        reason = "Every period before this report takes effect has been billed."
-        raise Refusal(reason, clause=filing.clause)
-    held = rulings.holding(work, filing.key, first)
-    if held and held.locks:
-        raise Refusal(f"{first.label} is locked. {held.reason}", clause=held.clause)
-    return first
-
-
 def accept_late(actor: Actor, filing: Filing, reason: str) -> Filing:
     """Let a late report govern this quarter's unbilled periods."""
     with step(actor, filing.account, access.WORKERS) as work:
         filing.refresh_from_db()
-        first = check_accept_late(work, filing)
+        first = late_reports.check_accept(work, filing)
         work.void(filing)
         accepted = Filing.objects.create(
             account=work.account,
@@ -165,11 +147,6 @@ def strike_out(work: Work, filing: Filing, reason: str) -> None:
     filing.flags.update(lowered_on=work.today)
     summary = f"The {filing} is void: {reason}"
     work.log("filing_voided", summary, subject=filing, before={"value": plain(filing.value)})
-
-
-def _may_accept_late(work: Work, filing: Filing) -> bool:
-    reports = work.pack.require_factor(filing.key).reports
-    return bool(reports and reports.staff_may_accept_late)
 
 
 def timing(account: Account, key: FactorKey, on: date, basis: str, filed_before: bool) -> Effect:
@@ -259,11 +236,7 @@ def _check_locks(work: Work, key: FactorKey, on: date, basis: str, effect: Effec
 def _notice_oddities(work: Work, filing: Filing) -> None:
     key = filing.key
     if filing.late:
-        text = f"The {key.label} came late, so it waits until {filing.first_period.label}."
-        work.flag(Flag.Kind.LATE_REPORT, key, text, filing.clause, filing=filing)
-        title = f"{text} It may be accepted for this quarter's unbilled periods."
-        if _may_accept_late(work, filing):
-            work.open_task(Task.Kind.ACCEPT_LATE, title, filing.clause, key=key, filing=filing)
+        late_reports.notice(work, filing)
     dispute = work.pack.require_factor(key).dispute
     earlier = work.account.filings.live().filter(party="customer", **about(key))
     before = earlier.filter(received_on__lte=filing.received_on).exclude(pk=filing.pk).last()

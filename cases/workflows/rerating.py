@@ -10,7 +10,7 @@ from django.db.models import prefetch_related_objects
 
 from cases.ledger import Ledger
 from cases.models import Account, Adjustment, User
-from cases.workflows import drafts
+from cases.workflows import drafts, shortfalls
 from cases.workflows.work import Work
 from tariffs.periods import Period
 from tariffs.rating import Lookup
@@ -23,7 +23,9 @@ ByPeriod = dict[Period, list[Adjustment]]
 
 def rerate(work: Work, prepared_by: User | None) -> None:
     """Draft whatever each billed period still needs. A second run drafts nothing."""
-    _rerate(work, work.ledger(), _standing([work.account])[work.account.pk], prepared_by)
+    ledger, account = work.ledger(), work.account
+    _rerate(work, ledger, _standing([account])[account.pk], prepared_by)
+    shortfalls.review(work, ledger, shortfalls.raised([account])[account.pk])
 
 
 def rerate_each(works: Sequence[Work]) -> None:
@@ -32,8 +34,10 @@ def rerate_each(works: Sequence[Work]) -> None:
     prefetch_related_objects(accounts, "rerate_asked_by")
     ledgers, standing = Ledger.of_each(accounts, works[0].now), _standing(accounts)
     Ledger.load_usage(ledgers)
+    tasks = shortfalls.raised(accounts)
     for work, ledger in zip(works, ledgers, strict=True):
         _rerate(work, ledger, standing[work.account.pk], work.account.rerate_asked_by)
+        shortfalls.review(work, ledger, tasks[work.account.pk])
 
 
 def _standing(accounts: list[Account]) -> dict[int, ByPeriod]:

@@ -46,6 +46,12 @@ def holding(work: Work, key: FactorKey, period: Period) -> Determination | None:
     return next((d for d in spans.reverse() if d.as_fact().spans(period)), None)
 
 
+def caveat(work: Work, key: FactorKey, period: Period) -> str:
+    """What to tell whoever files a report that something will outrank."""
+    hold = holding(work, key, period)
+    return f"It goes on file, but another factor governs for now. {hold.reason}" if hold else ""
+
+
 def end_span(work: Work, ruling: Determination, before: Period, **changes: Any) -> None:
     """Stop a span short. The row is voided and a shorter copy appended, so the past stays known."""
     if ruling.last_period and ruling.last_period < before and not changes:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet, prefetch_related_objects
 
 from cases import access
 from cases.access import Actor, Roles
+from cases.imports import gaps
 from cases.models import Account, Case, User
 from cases.workflows import rerating, watch
 from cases.workflows.work import Work
@@ -89,5 +90,6 @@ def _catch_up(work: Work, rerate_later: bool) -> None:
 def _rerate(work: Work, asked_by: User | None, later: bool) -> None:
     if not later:
         rerating.rerate(work, asked_by)
+        gaps.recheck(Actor(work.actor.user, work.now), work.account)
     work.account.rerate_due = later
     work.account.rerate_asked_by = asked_by if later else None

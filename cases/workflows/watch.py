@@ -6,7 +6,7 @@ from django.db.models import Min
 
 from cases.models import Account, Deadline, Determination, Filing, Task
 from cases.models.base import about
-from cases.workflows import clocks, late_charges, rulings
+from cases.workflows import clocks, late_charges, late_reports, rulings
 from cases.workflows.work import Work
 from tariffs.calendar import DAY, add_months
 from tariffs.pack import Pack
@@ -38,6 +38,7 @@ def tick(work: Work) -> None:
                 clocks.cancel(work, deadline)
     if work.needs_rerating:
         _watch_locks(work, [d for d in calendar if d.kind == Kind.LOCK and d.status == Status.OPEN])
+    late_reports.close_moot_tasks(work)
     _develop_flat_rated_factor(work)
     for invoice in list(work.invoices.values()):
         late_charges.watch_payment(work, invoice)

@@ -43,7 +43,7 @@ def test_one_page_files_for_every_account_in_each_tariffs_terms(world, visit):
 @pytest.mark.parametrize(
     ("query", "shown", "first", "basis"),
     [
-        ("", "Past the due date of April 16, 2025", "2025-07", "quarterly"),
+        ("", "due date was April 16, 2025", "2025-07", "quarterly"),
         ("?basis=order", "May 2025", "2025-05", "order"),
     ],
 )

@@ -14,13 +14,13 @@ from accessaudit.web.forms import ReasonForm, bind
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, fetch, form_view, page
 from cases import access
-from cases.models import Account, Filing
-from cases.workflows import filings, rulings
+from cases.models import Account, Determination, Filing
+from cases.workflows import filings, late_reports, rulings
 from cases.workflows.work import Work
 from tariffs.errors import Refusal
 from tariffs.pack import Pack
-from tariffs.periods import Period
 from tariffs.terms import FactorKey
+from tariffs.timeline import Ruling
 
 
 @page(access.STAFF)
@@ -29,19 +29,21 @@ def filing_list(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
     work = Work.preview(request.actor, account)
     pack = work.pack
+    determinations = account.determinations.live().select_related("case").reverse()
+    holds = [d.as_fact() for d in determinations if d.source != Determination.Source.FALLBACK]
     columns = [
         Column("Received", "received_on", "received_on", "date"),
         Column("Factor", lambda filing: _name(filing, pack), "factor_kind"),
         Column("Value", lambda filing: pack.state(filing.key, filing.value)),
         Column("Came as", "get_basis_display", "basis"),
-        Column("Governs from", "first_period.label", "first_period", "code"),
-        Column("Status", _status, kind="badge"),
+        Column("Takes effect", "first_period.label", "first_period", "code"),
+        Column("Status", lambda filing: _status(filing, holds), kind="badge"),
         Column("Clause", "clause", kind="code"),
         Column("Note", "note"),
     ]
     if "export" not in request.GET and access.may(request.user, access.WORKERS, account):
         late = account.filings.live().filter(late=True)
-        acceptable = {filing.pk for filing in late if _acceptable(work, filing)}
+        acceptable = {filing.pk for filing in late if late_reports.can_accept(work, filing)}
         if acceptable:
             columns.append(
                 _action("If late", "Accept", "filing_accept", lambda f: f.pk in acceptable)
@@ -57,7 +59,7 @@ def filing_list(request: Request, pk: int) -> HttpResponse:
         account=account,
         tab="filings",
         share_name=company_shares(pack)[1],
-        determinations=account.determinations.live().select_related("case").reverse(),
+        determinations=determinations,
         pack=pack,
     )
 
@@ -68,7 +70,7 @@ def accept_late(request: Request, pk: int) -> HttpResponse:
     filing = fetch(request, Filing, pk, "account__customer", "account__company")
     work = Work.preview(request.actor, filing.account)
     try:
-        first = filings.check_accept_late(work, filing)
+        first = late_reports.check_accept(work, filing)
         waits = filing.first_period.label
         lead = f"The {filing} waits until {waits}. Accepted, it governs from {first.label}."
     except Refusal as refusal:
@@ -139,24 +141,13 @@ def _action(heading: str, verb: str, route: str, applies: Callable[[Filing], boo
     )
 
 
-def _status(filing: Filing) -> str:
-    return "Voided" if filing.voided_at else "Late" if filing.late else "Filed"
-
-
-def _acceptable(work: Work, filing: Filing) -> bool:
-    try:
-        filings.check_accept_late(work, filing)
-    except Refusal:
-        return False
-    return True
-
-
-def hold_caveat(work: Work, key: FactorKey, period: Period) -> str:
-    """Why a customer's report would not govern a period, if an audit or the like outranks it."""
-    hold = rulings.holding(work, key, period)
-    if not (hold and hold.outranks):
-        return ""
-    return f"It goes on file, but another factor governs for now. {hold.reason}"
+def _status(filing: Filing, holds: list[Ruling]) -> str:
+    if filing.voided_at:
+        return "Voided"
+    scopes, first = filing.key.scopes, filing.first_period
+    if filing.party == "customer" and any(h.key in scopes and h.spans(first) for h in holds):
+        return "Outranked"
+    return "Late" if filing.late else "Filed"
 
 
 def announce(request: Request, filing: Filing) -> None:
@@ -164,7 +155,7 @@ def announce(request: Request, filing: Filing) -> None:
     pack, first = work.pack, filing.first_period
     caveats = [
         "It came late." * filing.late,
-        hold_caveat(work, filing.key, first) if filing.party == "customer" else "",
+        rulings.caveat(work, filing.key, first) if filing.party == "customer" else "",
     ]
     filed = f"{_name(filing, pack)}: {pack.state(filing.key, filing.value)} from {first.label}."
     say = messages.warning if any(caveats) else messages.success

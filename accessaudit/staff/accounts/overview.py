@@ -18,9 +18,11 @@ from accessaudit.staff.common import address
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, fetch, page, rows
 from cases import access, agenda, standing
+from cases.imports import gaps
 from cases.ledger import Ledger
 from cases.models import Account, Case, Deadline, HistoryEntry, Task
 from cases.timeline import case_timeline
+from tariffs.periods import Period
 from tariffs.terms import FactorKey
 
 RECENT = 6
@@ -86,7 +88,7 @@ def account_page(request: Request, pk: int) -> HttpResponse:
     account = fetch_account(request, pk)
     ledger, current = Ledger(account, request.actor.now), account.period_of(request.today)
     keys = ledger.keys(current)
-    deadlines = account.deadlines.all()
+    deadlines, coming = account.deadlines.all(), Period.of_month(request.today).quarter + 3
     clocks = agenda.overdue(deadlines, request.today) | deadlines.filter(status="open")
     context: dict[str, Any] = {
         "account": account,
@@ -100,7 +102,8 @@ def account_page(request: Request, pk: int) -> HttpResponse:
         "tasks": with_links(account.tasks.filter(state=Task.State.OPEN)),
         "clocks": with_extensions(clocks[:RECENT]),
         "flags": account.flags.filter(lowered_on=None),
-        "contradictions": account.contradictions.all(),
+        "contradictions": gaps.with_case(account.contradictions.all()),
+        "next_reports": agenda.report_days([account.tariff], coming),
     }
     if keys:
         key = _charted(request, ledger, keys)

@@ -12,7 +12,6 @@ from accessaudit.staff.accounts.filings import (
     announce,
     company_shares,
     filings_address,
-    hold_caveat,
 )
 from accessaudit.staff.accounts.forms import FactorsForm, account_form_page
 from accessaudit.staff.accounts.overview import fetch_account
@@ -22,7 +21,7 @@ from accessaudit.web.pages import Request, form_view, page
 from cases import access
 from cases.access import Actor
 from cases.models import Account
-from cases.workflows import company_share, filings
+from cases.workflows import company_share, filings, rulings
 from cases.workflows.work import Work
 from tariffs.errors import Refusal
 from tariffs.terms import TRAFFIC_CLASSES, FactorKey
@@ -139,7 +138,7 @@ def _effect(actor: Actor, account: Account, key: FactorKey) -> str:
         effect = filings.effect_of_filing(actor, account, key)
     except Refusal as refusal:
         return str(refusal)
-    if caveat := hold_caveat(Work.preview(actor, account), key, effect.first_period):
+    if caveat := rulings.caveat(Work.preview(actor, account), key, effect.first_period):
         return caveat
     late = "is late, and " if effect.late else ""
     return f"A report received today {late}governs from {effect.first_period.label}."

@@ -75,6 +75,7 @@ def board(request: Request, quarter: str = "") -> HttpResponse:
         unfiled=unfiled,
         reminds=unfiled and access.may(request.user, access.WORKERS, request.company),
         coming=coming_report_days(request, first),
+        after=[] if counts else coming_report_days(request, first + 3),
     )
 
 

@@ -72,14 +72,16 @@ def case_page(request: Request, pk: int) -> HttpResponse:
     case = fetch(request, Case, pk, *RELATED, "owner")
     steps = offers.for_case(request.actor, case)
     clocks = agenda.uncanceled(case.deadlines.all())
+    tasks = with_links(case.tasks.filter(state=Task.State.OPEN))
+    beside_tasks = {link.label for _, links in tasks for link in links}
     context = {
         "title": f"{case} {case.title}",
         "today": request.today,
         "case": case,
         "account": case.account,
-        "allowed": _by_topic(offer for offer in steps if not offer.refusal),
+        "allowed": _by_topic(o for o in steps if not (o.refusal or o.label in beside_tasks)),
         "refused": [offer for offer in steps if offer.refusal],
-        "tasks": with_links(case.tasks.filter(state=Task.State.OPEN)),
+        "tasks": tasks,
         "clocks": with_extensions(clocks),
         "timeline": case_timeline(rows(request, HistoryEntry).filter(about_case(case))),
         "adjusted": _adjusted(case),

@@ -49,7 +49,15 @@ def task_links(task: Task) -> list[Link]:
         case Task.Kind.QUESTION_FACTOR:
             return [_step(task, "request_data"), _step(task, "dispute")]
         case Task.Kind.REVIEW_DATA:
-            return [Link("Review the data", place_address(task))]
+            return [Link("Review the data", f"{place_address(task)}#files")]
+        case Task.Kind.FIND_FACTOR:
+            record = _link("Record a factor", "filing_new", task.account_id)
+            return [record, _link("Start a case", "case_start", task.account_id)]
+        case Task.Kind.LOAD_USAGE:
+            return [
+                _link("Import usage", "import_new", "usage"),
+                _link("Type it in", "usage_new", task.account_id),
+            ]
         case Task.Kind.CHASE_DATA:
             ours = deadline and deadline.owed_by == "company"
             return [_step(task, "answer_verification" if ours else "supply_data")]
@@ -73,8 +81,8 @@ def task_links(task: Task) -> list[Link]:
     return [Link("Open", place_address(task))]
 
 
-def _link(label: str, route: str, pk: int | None) -> Link:
-    return Link(label, reverse(f"staff:{route}", args=[pk]))
+def _link(label: str, route: str, argument: object) -> Link:
+    return Link(label, reverse(f"staff:{route}", args=[argument]))
 
 
 def _step(task: Task, name: str, query: str = "") -> Link:

@@ -1,13 +1,13 @@
 """Starting a case, and taking its steps."""
 
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from accessaudit.staff.casework import suggestions
 from accessaudit.staff.common import address
 from accessaudit.steps.base import Target
 from accessaudit.steps.pages import step_page
@@ -15,15 +15,8 @@ from accessaudit.web.pages import Request, fetch, form_view, page
 from cases import access
 from cases.ledger import Ledger
 from cases.models import Account, Case
-from cases.workflows import development, offers
-from tariffs.periods import span_label
-from tariffs.terms import FactorKey, plain
-
-
-class Suggestion(NamedTuple):
-    basis: str  # as the letter will give it, after "from"
-    stated: str  # in the tariff's words
-    typed: str  # as the form takes it; blank if there is nothing to measure
+from cases.workflows import offers
+from tariffs.terms import FactorKey
 
 
 @page(access.WORKERS)
@@ -73,29 +66,11 @@ def _step(request: Request, target: Target, name: str, back: str) -> HttpRespons
         extra = {
             "template": "staff/casework/develop.html",
             # Called by the template, so that a step that is taken or refused computes nothing.
-            "suggestions": lambda: _suggestions(target, "others" in request.GET),
+            "suggestions": lambda: suggestions.to_develop(target, "others" in request.GET),
+        }
+    elif name == "complete_audit":
+        extra = {
+            "template": "staff/casework/complete.html",
+            "results": lambda: suggestions.audit_results(target),
         }
     return step_page(request, target, name, back=back, case_address=address, **extra)
-
-
-def _suggestions(target: Target, with_others: bool) -> list[Suggestion]:
-    account, key, pack = target.account, target.key, target.matter.pack
-    sample = development.sample_periods(account, target.matter.on)
-    span = span_label(sample[0], sample[-1])
-    found: list[tuple[str, Decimal | None]] = [
-        (f"actual usage in {span}", development.from_actual_usage(target.actor, account, key))
-    ]
-    case = target.matter.case
-    for study in case.studies.all() if case else account.studies.all()[:5]:
-        measured = study.measured_piu(key)
-        if measured is not None:
-            found.append((f"the study “{study.title[:150]}”", round(measured, 2)))
-    if with_others:
-        average = development.from_other_customers(target.actor, account, key)
-        found.append((f"the weighted average of all other customers in {span}", average))
-    return [
-        Suggestion(
-            basis, pack.state(key, value), "" if value is None else plain(pack.stored(key, value))
-        )
-        for basis, value in found
-    ]

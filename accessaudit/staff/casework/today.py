@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 from accessaudit.staff.casework.tasks import with_links
 from accessaudit.web.pages import Request, page, rows
 from cases import access, agenda, stakes
+from cases.imports import gaps
 from cases.models import Account, Adjustment, Case, Claim, Deadline, Notice, Task
 from cases.models.imports import Contradiction
 
@@ -44,6 +45,7 @@ def today(request: Request) -> HttpResponse:
         "approvals": approvals.count(),
         "contradictions": contradictions.count(),
     }
+    most_to_recover = [Abs(name).desc(nulls_last=True) for name in ("rerating", "dollars")]
     context = {
         "title": "Today",
         "today": request.today,
@@ -59,7 +61,7 @@ def today(request: Request) -> HttpResponse:
         "tasks": with_links(tasks, SHOWN),
         "notices": notices.select_related("account__customer", "case").defer("content")[:SHOWN],
         "approvals": _by_account(approvals),
-        "contradictions": contradictions.order_by(Abs("dollars").desc(nulls_last=True))[:SHOWN],
+        "contradictions": gaps.with_case(contradictions).order_by(*most_to_recover)[:SHOWN],
         "money": _money(request, drafts),
     }
     return render(request, "staff/casework/today.html", context)

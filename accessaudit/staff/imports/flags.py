@@ -1,6 +1,6 @@
 """Accounts whose measured traffic contradicts their filed factor."""
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -23,12 +23,8 @@ class Filters(FilterSet):
 
 
 def flagged(request: Request) -> QuerySet[Contradiction]:
-    same = {n: OuterRef(n) for n in ("account", "factor_kind", "direction", "traffic_class")}
-    # A case that closed after the last check may have settled the flag already.
-    recent = Q(closed_on=None) | Q(closed_on__gte=OuterRef("checked_at__date"))
-    case = Subquery(Case.objects.filter(recent, **same).values("pk")[:1])
     found = rows(request, Contradiction).select_related("account__customer")
-    return gaps.ranked(found.annotate(case_pk=case))
+    return gaps.ranked(gaps.with_case(found))
 
 
 def columns(request: Request, batch: Import | None = None) -> list[Column]:

@@ -5,7 +5,7 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   const { elements } = document.querySelector("form.form");
   for (const name of ["value", "basis"]) {
-    elements[name].value = new URL(link.href).searchParams.get(name);
+    if (elements[name]) elements[name].value = new URL(link.href).searchParams.get(name);
   }
   elements.value.focus();
 });

@@ -25,7 +25,7 @@ def filing_receipt(pack: Pack, filings: list[Filing], waiting: Collection[int]) 
     ]
     if any(filing.late for filing in filings):
         paragraphs.append(
-            "A factor marked as late came after its due date, and so does not apply before the "
+            "A factor that comes after the current quarter's due date does not apply before the "
             "period shown."
         )
     if waiting:
@@ -38,7 +38,7 @@ def filing_receipt(pack: Pack, filings: list[Filing], waiting: Collection[int]) 
             filing.key.label[0].upper() + filing.key.label[1:],
             f"{pack.state(filing.key, filing.value)}, "
             f"{'on file' if filing.pk in waiting else 'in effect'} from "
-            f"{filing.first_period.label}{' (late)' * filing.late}",
+            f"{filing.first_period.label}{_lateness(filing)}",
         )
         for filing in filings
     ]
@@ -103,7 +103,10 @@ def audit_result(audit: Audit, rule: schema.Audit, ruling: Determination) -> Let
         "changes the charge for a period already billed, we will send you an adjustment statement."
     ]
     if ruling.locks and ruling.last_period:
-        paragraphs.append(f"A new report can take effect from {(ruling.last_period + 1).label}.")
+        paragraphs.append(
+            "It takes the place of any report already filed for those periods. A new report can "
+            f"take effect from {(ruling.last_period + 1).label}."
+        )
     return Letter(
         Kind.AUDIT_RESULT,
         f"Result of the audit of your {key.label}",
@@ -117,6 +120,13 @@ def audit_result(audit: Audit, rule: schema.Audit, ruling: Determination) -> Let
             ("Cost borne by", payer.name),
         ],
     )
+
+
+def _lateness(filing: Filing) -> str:
+    if not filing.late:
+        return ""
+    next_quarters = filing.stands_for.start() > filing.received_on
+    return f", as your report for {filing.stands_for.quarter_label}" if next_quarters else " (late)"
 
 
 def _change(

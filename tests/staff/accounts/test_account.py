@@ -90,7 +90,7 @@ def test_typed_usage_is_rated_and_a_correction_replaces_it(world, desk):
         ({"unknown_minutes": "-1"}, "zero or more"),
         ({"unknown_queries": "1.5"}, "whole number"),
         ({"unknown_minutes": "999,999,999,999"}, "believable"),
-        ({"unknown_minutes": "1", "period": "4/2025"}, "has not started"),
+        ({"unknown_minutes": "1", "period": "4/2025"}, "has not begun"),
     ],
 )
 def test_bad_usage_is_refused(world, desk, typed, message):

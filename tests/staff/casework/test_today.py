@@ -110,12 +110,15 @@ def test_declining_a_task_needs_a_reason_and_returns_to_today(world, desk):
 
 def test_contradicted_factors_are_listed_with_their_dollars(world, desk):
     account = world.account("blue-ridge-ga")
-    gap = {"filed": 80, "measured": Decimal("61.5"), "dollars": 1234, "minutes": 1} | about(PIU)
+    gap = {"filed": 80, "measured": Decimal("61.5"), "minutes": 1} | about(PIU)
+    gap |= {"dollars": 1234, "rerating": -500}
     span = {"first_period": P("2025-01"), "last_period": P("2025-03")}
     place = {"company": world.company, "account": account, "checked_at": world.moment()}
     Contradiction.objects.create(**gap, **span, **place)
     text = desk.on("2025-04-01").read("today")
-    assert "is 80% interstate, but the traffic measures 61.5%. $1,234.00" in text
+    assert "is 80% interstate, but the traffic measures 61.5%." in text
+    assert "would have a credit of $500.00" in text
+    assert "1,234" not in text  # that prices minutes which no PIU moves
 
 
 def test_many_reports_do_not_bury_one_request(world, desk):
