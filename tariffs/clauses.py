@@ -120,7 +120,7 @@ def _with_numbers(value: Any, numbers: Mapping[str, str]) -> Any:
     return changed
 
 
-def _clause_nodes(node: yaml.Node) -> Iterator[yaml.ScalarNode]:
+def _clause_nodes(node: yaml.Node | None) -> Iterator[yaml.ScalarNode]:
     if isinstance(node, yaml.SequenceNode):
         for item in node.value:
             yield from _clause_nodes(item)

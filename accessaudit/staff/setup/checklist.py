@@ -7,10 +7,9 @@ from django.urls import reverse
 
 from accessaudit.staff.common import counted
 from accessaudit.staff.setup.forms import US_ZONES
-from accessaudit.staff.setup.unfactored import lacking_piu
 from cases import access
 from cases.access import Roles
-from cases.models import Account, Company, Contact, Tariff, Usage
+from cases.models import Account, Company, Contact, Tariff, Task, Usage
 from cases.workflows.sentences import full_stop
 from tariffs.clauses import is_borrowed
 
@@ -36,7 +35,7 @@ def checklist(company: Company) -> list[Item]:
         _customers(company),
         _accounts(company),
         _people(company),
-        _usage(company, governing),
+        _usage(company),
     ]
 
 
@@ -159,29 +158,26 @@ def _people(company: Company) -> Item:
     return Item("People", done, detail, [_link("Invite people", "people", access.ADMINISTRATORS)])
 
 
-def _usage(company: Company, governing: list[Tariff]) -> Item:
+def _usage(company: Company) -> Item:
     title, links = "Usage and factors", [_link("Imports", "imports", access.STAFF)]
     if not Usage.objects.filter(account__company=company).exists():
         detail = "Import call records or monthly minutes, the factors on file, and open invoices."
         return Item(title, False, detail, links)
-    none, early = lacking_piu(company, governing)
-    parts = ["Usage has been loaded."]
-    if none:
-        parts.append(f"There is usage but no PIU on {_named(none)}.")
-    if early:
-        parts.append(f"Usage starts before the first PIU on {_named(early)}.")
-    if none or early:
-        parts.append(
-            "A past period takes its PIU from an earlier filing: import the factor history, or "
-            "record the filing with the day that it really came. If the customer never filed, "
-            "develop a factor from the account's page; that covers no past period."
-        )
-        links[:0] = [
-            _link("Import factor history", "import_new", access.WORKERS, "factors"),
-            _link("Record a filing", "filing_new", access.WORKERS, (none or early)[0].pk),
-        ]
-    # A customer that first filed after its usage began has nothing earlier to enter.
-    return Item(title, not none, " ".join(parts), links)
+    tasks = Task.objects.filter(kind=Task.Kind.FIND_FACTOR, state=Task.State.OPEN)
+    lacking = list(company.accounts.filter(pk__in=tasks.values("account")))
+    if not lacking:
+        return Item(title, True, "Usage has been loaded.", links)
+    detail = (
+        f"There is usage but no PIU on {_named(lacking)}. A past period takes its PIU from an "
+        "earlier filing: import the factor history, or record the filing with the day that it "
+        "really came. If there was none, develop a factor for the periods to come, and decline "
+        "the task on Today."
+    )
+    links[:0] = [
+        _link("Import factor history", "import_new", access.WORKERS, "factors"),
+        _link("Record a filing", "filing_new", access.WORKERS, lacking[0].pk),
+    ]
+    return Item(title, False, detail, links)
 
 
 def _named(accounts: list[Account]) -> str:

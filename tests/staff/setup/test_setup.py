@@ -226,13 +226,14 @@ def test_usage_is_not_done_until_it_has_a_piu(world, sign_in):
     def step():
         return sign_in("analyst").get(url("setup")).context["items"][-1][0]
 
-    world.usage(world.account("fusion-ok"), "2025-04", unknown=100)  # its tariff has a default
+    defaulted = world.account("fusion-ok")
+    world.usage(defaulted, "2025-04", direction="terminating", unknown=100)
     account = world.account("blue-ridge-ga")
     assert step().done
-    world.usage(account, "2025-04", unknown=100)
+    world.usage(account, "2025-04", "2025-05-02", unknown=100)
     assert not step().done and "usage but no PIU on BAN-2." in step().detail
     filings.file_factor(world.actor("2025-07-10"), account, PIU, 70)
-    assert step().done and "before the first PIU on BAN-2." in step().detail
+    assert not step().done and "with the day that it really came" in step().detail
     filings.file_factor(world.actor("2025-07-11"), account, PIU, 80, on=D("2025-01-10"))
-    assert step().detail == "Usage has been loaded."
+    assert step().done and step().detail == "Usage has been loaded."
     assert world.factor(account, PIU, "2025-04", "2025-07-12") == 80
