@@ -73,7 +73,7 @@ def uncanceled(deadlines: QuerySet[Deadline]) -> QuerySet[Deadline]:
 def unfiled_this_quarter(today: date) -> Q:
     """Report deadlines of the current quarter that no late filing has answered."""
     filed_since = _customer_filings().filter(received_on__gt=OuterRef("due"))
-    return Q(kind=Kind.REPORT, quarter=Period.of_month(today).quarter) & ~Exists(filed_since)
+    return Q(~Exists(filed_since), kind=Kind.REPORT, quarter=Period.of_month(today).quarter)
 
 
 def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
@@ -82,8 +82,9 @@ def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     quarter = Period.of_month(today).quarter
     locked = decided.filter(locks=True, last_period__gte=quarter + 3)  # a report would be refused
     report = unfiled_this_quarter(today)
-    stale = Q(kind=Kind.UPDATE) & ~Exists(decided.filter(decided_on__gt=OuterRef("due")))
-    stale &= ~Exists(Task.objects.filter(deadline=OuterRef("pk"), state=Task.State.DECLINED))
+    replaced = Exists(decided.filter(decided_on__gt=OuterRef("due")))
+    declined = Exists(Task.objects.filter(deadline=OuterRef("pk"), state=Task.State.DECLINED))
+    stale = Q(~replaced, ~declined, kind=Kind.UPDATE)
     return deadlines.filter(
         (Q(account__active=True) & (report | stale) & ~Exists(locked))
         | Q(invoice__isnull=False)  # voiding one cancels its clocks

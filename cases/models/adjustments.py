@@ -1,5 +1,7 @@
 """Money that goes to billing. Positive means that the customer owes."""
 
+from typing import Any
+
 from django.db import models
 from django.db.models import Q
 
@@ -36,7 +38,7 @@ class Adjustment(models.Model):
     clause = models.CharField(max_length=200, blank=True)
     # Always "steps" (the arithmetic in sentences), "missing" and "readings". A re-rating adds
     # "billed" and "now" (two `Rating.trace()`s) and "earlier"; an outage credit adds "service".
-    trace = TraceField()
+    trace: Any = TraceField()
     case = models.ForeignKey(
         Case, models.PROTECT, null=True, blank=True, related_name="adjustments"
     )

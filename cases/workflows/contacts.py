@@ -6,6 +6,7 @@ from django.forms.models import model_to_dict
 from cases import access, history
 from cases.access import Actor
 from cases.models import Contact
+from cases.workflows.sentences import full_stop
 
 
 def remove_contact(actor: Actor, contact: Contact) -> None:
@@ -16,7 +17,7 @@ def remove_contact(actor: Actor, contact: Contact) -> None:
             actor,
             contact.company,
             "contact_removed",
-            f"Removed contact {contact} of {contact.customer}.",
+            full_stop(f"Removed contact {contact} of {contact.customer}"),
             subject=contact,
             before=model_to_dict(contact, exclude=["id"]),
         )

@@ -26,8 +26,7 @@ def audit(world):
     filings.file_factor(world.actor("2025-01-10"), account, PIU, 80)
     world.usage(account, "2025-05", "2025-06-02", unknown=10_000, interstate=300, intrastate=700)
     disputes.dispute(world.actor("2025-06-03"), account, PIU, P("2025-01"), "data")
-    audit = audits.open_audit(world.actor("2025-06-04"), account, PIU, auditor="Example CPA")
-    return audit
+    return audits.open_audit(world.actor("2025-06-04"), account, PIU, auditor="Example CPA")
 
 
 def complete(world, audit):

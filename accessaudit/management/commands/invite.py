@@ -4,6 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.db import transaction
 
+from accessaudit.people.reach import local_links_warning
 from cases import access
 from cases.access import Actor
 from cases.models import Company, Role
@@ -41,6 +42,8 @@ class Command(BaseCommand):
                 self.stdout.write(invitations.invite(actor, company, email, role).link)
         except Refusal as refusal:
             raise CommandError(refusal) from None
+        if warning := local_links_warning():
+            self.stderr.write(warning)
 
 
 def _company(name: str | None) -> Company:

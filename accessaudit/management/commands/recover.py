@@ -21,5 +21,5 @@ class Command(BaseCommand):
     def handle(self, email: str, two_factor: bool, **_: Any) -> None:
         user = User.objects.filter(email__iexact=email.strip()).first()
         if not user:
-            raise CommandError(f"{email} has no login. `accessaudit invite` makes an invitation.")
+            raise CommandError(f"{email} has no login. The `invite` command makes an invitation.")
         self.stdout.write(recovery.issue_link(user, two_factor))

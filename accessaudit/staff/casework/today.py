@@ -1,5 +1,6 @@
 """The first page of the day."""
 
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -14,11 +15,12 @@ from accessaudit.web.pages import Request, page, rows
 from cases import access, agenda, stakes
 from cases.imports import gaps
 from cases.models import Account, Adjustment, Case, Claim, Deadline, Notice, Task
-from cases.models.imports import Contradiction
+from cases.models.imports import Contradiction, Import
 
 EACH_KIND = 3
 SHOWN = 8
 CASES_PRICED = 12
+HELD_CALLS_SHOWN_FOR = timedelta(30)
 
 
 @page(access.STAFF)
@@ -39,11 +41,13 @@ def today(request: Request) -> HttpResponse:
     contradictions = rows(request, Contradiction).select_related("account__customer")
     if mine:
         contradictions = contradictions.filter(Q(account__owner=user) | Q(account__owner=None))
+    held = _held_calls(request)
     counts = {
         "tasks": tasks.count(),
         "notices": notices.count(),
         "approvals": approvals.count(),
         "contradictions": contradictions.count(),
+        "held": len(held),
     }
     most_to_recover = [Abs(name).desc(nulls_last=True) for name in ("rerating", "dollars")]
     context = {
@@ -62,6 +66,7 @@ def today(request: Request) -> HttpResponse:
         "notices": notices.select_related("account__customer", "case").defer("content")[:SHOWN],
         "approvals": _by_account(approvals),
         "contradictions": gaps.with_case(contradictions).order_by(*most_to_recover)[:SHOWN],
+        "held": held[:SHOWN],
         "money": _money(request, drafts),
     }
     return render(request, "staff/casework/today.html", context)
@@ -97,6 +102,15 @@ def _to_approve(request: Request, drafts: QuerySet[Adjustment]) -> QuerySet[Adju
     if not access.may(request.user, access.APPROVERS, request.company):
         return drafts.none()
     return drafts.exclude(prepared_by=request.user) if request.company.second_approver else drafts
+
+
+def _held_calls(request: Request) -> list[Import]:
+    """Recent imports with calls that no account took. Some never will, so old ones drop off."""
+    recent = rows(request, Import).filter(
+        state=Import.State.IMPORTED, imported_at__gte=request.actor.now - HELD_CALLS_SHOWN_FOR
+    )
+    waiting = Sum("groups__calls", filter=Q(groups__account=None))
+    return list(recent.only("title").annotate(calls=waiting).filter(calls__gt=0).order_by("-pk"))
 
 
 def _by_account(drafts: QuerySet[Adjustment]) -> list[Any]:

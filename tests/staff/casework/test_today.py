@@ -3,11 +3,12 @@
 from decimal import Decimal
 
 import pytest
+from django.core.files.base import ContentFile
 
 from cases import agenda
 from cases.models import Deadline, Task
 from cases.models.base import about
-from cases.models.imports import Contradiction
+from cases.models.imports import Contradiction, Import
 from cases.models.outbox import Mail
 from cases.workflows import data_requests, development, evidence, filings, invoices
 from tariffs.terms import FactorKey
@@ -196,3 +197,20 @@ def test_a_report_that_a_lock_would_refuse_is_not_chased(world):
     assert overdue("2025-01-21") == {"report"}
     development.develop_factor(world.actor("2025-01-21"), account, PIU, 50, "inadequate_data")
     assert overdue("2025-01-21") == set()
+
+
+def test_calls_that_wait_for_an_account_show_for_a_month(world, desk):
+    account, actor = world.account(), world.actor("2025-02-01")
+    batch = Import.objects.create(
+        company=world.company,
+        title="calls.csv",
+        kind="calls",
+        state="imported",
+        original=evidence.keep_original(actor, world.company, ContentFile(b"x", "calls.csv")),
+        started_at=actor.now,
+        imported_at=actor.now,
+    )
+    for place, calls in ((account, 900), (None, 50), (None, 9)):
+        batch.groups.create(direction="originating", calls=calls, seconds=1, account=place)
+    assert "59 calls are not counted yet" in desk.on("2025-02-20").read("today")
+    assert "not counted" not in desk.on("2025-03-10").read("today")
