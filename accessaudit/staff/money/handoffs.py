@@ -5,6 +5,8 @@ from typing import Any
 from django.contrib import messages
 from django.db.models import Count, F, Q, QuerySet, Sum
 from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.text import capfirst
 from django.views.decorators.http import require_safe
@@ -14,9 +16,9 @@ from accessaudit.staff.common import ACCOUNT_COLUMNS, AccountRows, address
 from accessaudit.staff.money import adjustments
 from accessaudit.staff.money.forms import HandoffForm
 from accessaudit.web.forms import bind, form_page
-from accessaudit.web.lists import Column, list_page
+from accessaudit.web.lists import EXPORTS, Column, list_page
 from accessaudit.web.pages import Request, fetch, form_view, page, rows
-from cases import access
+from cases import access, handoff_gaps
 from cases.models import Account, Adjustment, Job
 from cases.models.handoffs import Handoff, HandoffFactor
 from cases.workflows import handoffs
@@ -38,7 +40,6 @@ FACTOR_COLUMNS = (
     Column("Bill at", "stated", "value"),
     Column("Changed", "changed"),
     Column("Status", "status", kind="badge"),
-    Column("Reason", "reason"),
     Column("Clause", "clause"),
 )
 
@@ -113,23 +114,32 @@ def make(request: Request) -> HttpResponse:
 @require_safe
 def handoff_page(request: Request, pk: int, part: str = "factors") -> HttpResponse:
     handoff = fetch(request, Handoff, pk, "made_by")
+    if (form := request.GET.get("export", "")) in EXPORTS:  # billing gets one shape of file
+        return redirect("upload", handoff.downloads()[part][form].pk)
+
+    def reason(row: HandoffFactor) -> str:
+        change = handoff_gaps.change(row, handoff.period, request.actor.now)
+        context = {"row": row, "change": change}
+        return render_to_string("staff/money/handoff_reason.html", context)
+
     found: QuerySet
     if part == "factors":
         found = rows(request, HandoffFactor).filter(handoff=handoff)
-        found = found.select_related("account__customer")
+        found = handoff_gaps.with_facts(found.select_related("account__customer"), handoff.period)
     else:
         found = rows(request, Adjustment).filter(handed_off__handoff=handoff)
         found = adjustments.for_listing(found)
     return list_page(
         request,
         found,
-        FACTOR_COLUMNS if part == "factors" else adjustments.SUMMARY,
+        (*FACTOR_COLUMNS, Column("Reason", reason)) if part == "factors" else adjustments.SUMMARY,
         title=f"Hand-off {handoff}",
         empty=f"This batch has no {part}.",
         filters=FactorFilters if part == "factors" else None,
         template="staff/money/handoff.html",
         handoff=handoff,
         part=part,
+        audit_invoices=handoff_gaps.audit_invoices(request.company, handoff),
         downloads=handoff.downloads(),
         provisional=handoff.factors.filter(provisional=True).exists(),
         others=rows(request, Handoff).filter(period=handoff.period).exclude(pk=pk),
@@ -139,5 +149,6 @@ def handoff_page(request: Request, pk: int, part: str = "factors") -> HttpRespon
 def _outstanding(request: Request) -> dict[str, Any]:
     return {
         "waiting": handoffs.waiting(request.company).aggregate(n=Count("pk"), net=Sum("amount")),
+        "audit_invoices": handoff_gaps.audit_invoices(request.company),
         "drafts": rows(request, Adjustment).filter(state=Adjustment.State.DRAFT).count(),
     }

@@ -12,7 +12,15 @@ from python_calamine import CalamineWorkbook
 from cases import jobs
 from cases.models import Account, Adjustment, Customer, HistoryEntry, Job
 from cases.models.handoffs import Handoff, HandoffAdjustment
-from cases.workflows import adjustments, audit_results, filings, handoffs
+from cases.workflows import (
+    adjustments,
+    audit_results,
+    audits,
+    data_requests,
+    disputes,
+    filings,
+    handoffs,
+)
 from tariffs.errors import Refusal
 from tests.world import PIU, PVU, D, P, World
 
@@ -200,3 +208,55 @@ def test_two_people_at_once_get_no_overlap(world, drafted, monkeypatch):
     monkeypatch.setattr(handoffs.handoff_sheets, "factor_files", render_then_wait)
     with ThreadPoolExecutor(2) as pool:
         assert sorted(pool.map(make, ["2025-05", "2025-06"])) == [0, 3]
+
+
+def test_a_row_since_changed_names_the_adjustment_that_carries_it(world, drafted, sign_in):
+    url = reverse("staff:handoff", args=[hand_off(world, "2025-07-03", "2025-06").pk])
+    june = drafted.adjustments.get(period=P("2025-06"), state="draft")
+    text = sign_in("read_only").get(url).text
+    assert text.count("Now known to be") == 1
+    assert "Now known to be 20%" in text
+    assert f"{june}</a> (draft, ${june.amount:,})" in text
+
+
+def test_a_row_changed_before_its_bill_day_asks_for_another_batch(world, sign_in):
+    account = world.account()
+    url = reverse("staff:handoff", args=[hand_off(world, "2025-06-20", "2025-06").pk])
+    filings.file_factor(world.actor("2025-06-21"), account, PIU, 70, on=D("2025-01-10"))
+    text = sign_in("read_only").get(url).text
+    assert "This row is out of date" in text
+    assert "The difference is in" not in text
+
+
+@pytest.mark.parametrize("part", ["factors", "adjustments"])
+def test_the_tables_export_is_the_frozen_file(world, drafted, sign_in, part):
+    handoff = hand_off(world, "2025-07-03", "2025-06")
+    route = "staff:handoff" if part == "factors" else "staff:handoff_adjustments"
+    url = reverse(route, args=[handoff.pk])
+    got = sign_in("read_only").get(url, {"export": "csv"}, follow=True)
+    assert got.getvalue() == content(handoff, part)
+
+
+def test_an_audits_invoice_is_named_for_entry_in_billing(world, sign_in):
+    account, client = world.account("blue-ridge-ga", opened="2025-04-01"), sign_in("analyst")
+    filings.file_factor(world.actor("2025-04-10"), account, PIU, 80)
+    data_requests.request_data(world.actor("2025-04-15"), account, PIU)
+    data_requests.supply_data(world.actor("2025-04-20"), account, PIU)
+    disputes.dispute(world.actor("2025-04-25"), account, PIU, P("2025-04"), "data")
+    audits.open_audit(world.actor("2025-05-01"), account, PIU)
+    audits.name_auditor(world.actor("2025-05-02"), account, PIU, "Example Auditors")
+    before = hand_off(world, "2025-06-17", "2025-04")
+    audit_results.complete_audit(world.actor("2025-06-20"), account, PIU, Decimal(10))
+    invoice = audit_results.bill_audit_cost(
+        world.actor("2025-06-21"), account, PIU, cost=Decimal(1250)
+    )
+
+    def names_it(route, *args):
+        return f"{invoice}</a>: $1,250.00" in client.get(reverse(route, args=args)).text
+
+    assert names_it("staff:handoffs")
+    batches = [before, *(hand_off(world, "2025-07-03", p) for p in ("2025-05", "2025-06"))]
+    assert [names_it("staff:handoff", batch.pk) for batch in batches] == [False, True, False]
+    assert not names_it("staff:handoffs")
+    page = client.get(reverse("staff:invoice", args=[invoice.pk]))
+    assert "Enter it in your billing system yourself" in page.text
