@@ -143,3 +143,28 @@ def compare(before: dict[str, Any], after: dict[str, Any]) -> list[dict[str, Any
             pair[side] = line
             pair["difference"] += sign * Decimal(line["amount"])
     return [pairs[key] for key in sorted(pairs, key=lambda key: key[:4])]
+
+
+class Changes(NamedTuple):
+    """Two traces side by side. The lines are pairs, as `compare` gives them."""
+
+    factors: set[str]  # those with a different value
+    changed: list[dict[str, Any]]
+    unchanged: list[dict[str, Any]]
+    unchanged_total: Decimal
+    difference: Decimal | None  # none while either side has an unpriced line
+
+
+def changes(before: dict[str, Any], after: dict[str, Any]) -> Changes:
+    was = {factor["factor"]: factor["value"] for factor in before["factors"]}
+    now = {factor["factor"]: factor["value"] for factor in after["factors"]}
+    pairs = compare(before, after)
+    unchanged = [pair for pair in pairs if not pair["difference"]]
+    priced = None not in (before["total"], after["total"])
+    return Changes(
+        {key for key in was.keys() & now.keys() if was[key] != now[key]},
+        [pair for pair in pairs if pair["difference"]],
+        unchanged,
+        sum((Decimal(pair["line"]["amount"]) for pair in unchanged), Decimal("0.00")),
+        Decimal(after["total"]) - Decimal(before["total"]) if priced else None,
+    )

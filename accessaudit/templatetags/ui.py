@@ -1,5 +1,6 @@
 """Filters that every page and letter has without loading them."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
@@ -7,13 +8,15 @@ from typing import Any
 
 from django import template
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import mark_safe
 
 from tariffs import bill, terms
 from tariffs.periods import Period
 
 register = template.Library()
 NOTHING = "—"
+CREDIT = re.compile(r"-(\$\d+(?:,\d{3})*(?:\.\d+)?)")
 LABELS = terms.DIRECTIONS | terms.TRAFFIC_CLASSES | terms.JURISDICTIONS | terms.BUCKETS
 TONES = {
     "good": (
@@ -56,7 +59,13 @@ TONES = {
 def money(amount: Decimal | str | None) -> str:
     if amount is None or amount == "":
         return NOTHING
-    return terms.dollars(Decimal(amount)).replace("-", "−")
+    return with_amounts(terms.dollars(Decimal(amount)))
+
+
+@register.filter
+def with_amounts(text: str) -> str:
+    """Keep each minus sign with its dollars. A line may break there, and a credit read as owed."""
+    return mark_safe(CREDIT.sub(r'<span class="nowrap">−\1</span>', conditional_escape(text)))
 
 
 @register.filter
@@ -115,9 +124,9 @@ def badge(text: Any, tone: str = "") -> str:
 
 
 @register.filter
-def compared(trace: dict[str, Any]) -> list[dict[str, Any]]:
-    """A re-rating's lines as billed, beside its lines as now known."""
-    return bill.compare(trace["billed"], trace["now"])
+def compared(trace: dict[str, Any]) -> bill.Changes:
+    """What differs between a period as billed and as now known, and what does not."""
+    return bill.changes(trace["billed"], trace["now"])
 
 
 @register.filter
