@@ -10,9 +10,10 @@ from django.utils import timezone
 from cases.health import Pulse
 from cases.models import Company, Notice
 from cases.models.outbox import Mail
-from cases.notices import pdf
+from cases.notices import by_hand, pdf
 
 register = template.Library()
+MOST_COUNTED = 99  # every staff page asks, so a long backlog is not read to its end
 
 
 @register.simple_tag
@@ -29,5 +30,7 @@ def vital_signs(company: Company) -> dict[str, Any]:
         "mail_configured": settings.MAIL_CONFIGURED,
         "pango_advice": pdf.missing_pango_advice(),
         "unsent": settings.MAIL_CONFIGURED and failed.values("notice").distinct().count(),
+        "by_hand": len(by_hand.waiting(company)[: MOST_COUNTED + 1]),
+        "most_counted": MOST_COUNTED,
         "broken": company.sweep_failures.count(),
     }

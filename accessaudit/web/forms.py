@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from accessaudit.web.fields import DayField, ParagraphField
-from cases.notices import pdf
+from accessaudit.web.sending import say_what_to_send
+from cases.notices import issuing, pdf
 from cases.notices.issuing import Delivery
 from tariffs.errors import FileError, Refusal
 from tariffs.terms import DELIVERY_METHODS
@@ -44,6 +46,10 @@ class DeliveryForm(forms.Form):
         super().__init__(*args, **kwargs)
         own = [name for name in self.fields if name not in DeliveryForm.declared_fields]
         self.order_fields(own)
+
+    @property
+    def cannot_email(self) -> bool:
+        return not settings.MAIL_CONFIGURED
 
     @property
     def delivery(self) -> Delivery:
@@ -87,7 +93,8 @@ def form_page(
         try:
             if previews and "preview" in request.POST:
                 return HttpResponse(pdf.preview(lambda: act(form)), "application/pdf")
-            address = act(form)
+            with issuing.watching() as issued:
+                address = act(form)
         except (Refusal, FileError) as refusal:
             show_refusal(form, refusal)
         except pdf.PdfUnavailable as error:
@@ -95,8 +102,13 @@ def form_page(
         else:
             if done:
                 messages.success(request, done)
+            if previews:
+                say_what_to_send(request, issued)
             return redirect(address)
     context |= {"form": form, "title": title, "button": button, "back": back, "previews": previews}
+    if previews:
+        # A request may leave it out, but the list has no blank choice to call optional.
+        form.fields["method"].required = True
     return render(request, template, context)
 
 

@@ -24,6 +24,7 @@ def _stages() -> dict[str, When]:
         "Emailed": _has_copy(state=Mail.State.SENT),
         "Received": Q(received_on__isnull=False),
         "Not sent yet": _has_copy(state__in=Mail.PENDING),
+        "Sent on paper": Q(method="email") & ~Q(tracking=""),
         "Kept here": _has_copy(state=Mail.State.HELD),
         "Not sent": _has_copy(),
         "In the portal": Q(method="portal"),

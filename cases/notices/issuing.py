@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from cases.models import Notice
-from cases.notices import posting
+from cases.notices import by_hand, posting
 from cases.notices.letters import Letter
 from cases.workflows import values
 from cases.workflows.work import Work
@@ -69,9 +69,11 @@ def issue(work: Work, notice: Notice, delivery: Delivery, on: date) -> Notice:
     notice.added_text = delivery.added_text.strip()
     notice.content |= _parties(work, notice) | {"tracking": notice.tracking}
     notice.save()
+    method = notice.get_method_display().lower()
+    how = "issued, but not emailed" if by_hand.cannot_email(notice) else f"issued by {method}"
     work.log(
         "notice_issued",
-        f"Notice {notice} issued by {notice.get_method_display().lower()}: {notice.subject}",
+        f"Notice {notice} {how}: {notice.subject}",
         case=notice.case,
         subject=notice,
         clause=notice.clause,

@@ -16,7 +16,7 @@ from django.template.loader import render_to_string
 from cases import history
 from cases.access import Actor
 from cases.models import Account, Notice
-from cases.notices import issuing
+from cases.notices import by_hand, issuing
 from tariffs.errors import Refusal
 
 MOST_PREVIEWED = 20
@@ -107,6 +107,7 @@ def preview(take_step: Callable[[], object]) -> bytes:
 
 def _html(notice: Notice, mark: str = "", preview: bool = False) -> str:
     context = {"notice": notice, "letterhead": notice.content["company"]}
+    context["names_method"] = notice.sent_on and not by_hand.cannot_email(notice)
     return render_to_string("letters/notice.html", context | {"mark": mark, "preview": preview})
 
 

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from cases.models import Notice
 from cases.models.outbox import Mail
+from cases.notices import by_hand
 from cases.outbox.queue import compose, link, queue_mail
 
 KINDS = {"email": Mail.Kind.NOTICE, "portal": Mail.Kind.POINTER}
@@ -26,6 +27,7 @@ def post(notice: Notice, now: datetime) -> list[Mail]:
         to, subject = addresses(notice), f"Notice {notice} from {account.company} is in the portal"
     body = compose(kind, notice=notice, address=link("home"))
     key = f"notice:{notice.pk}"
+    owed = kind == Mail.Kind.NOTICE and by_hand.is_owed(notice)
     return queue_mail(
-        account.company, to, subject, body, key=key, now=now, kind=kind, notice=notice
+        account.company, to, subject, body, key=key, owed=owed, now=now, kind=kind, notice=notice
     )

@@ -16,6 +16,7 @@ from django.utils import timezone
 from cases import broker
 from cases.models import Company
 from cases.models.outbox import Mail
+from cases.notices.by_hand import NEVER
 
 NO_ADDRESS = "There is no email address to send it to."
 
@@ -28,10 +29,14 @@ def queue_mail(
     *,
     key: str = "",
     secret: bool = False,
+    owed: bool = False,
     now: datetime | None = None,
     **fields: Any,
 ) -> list[Mail]:
-    """Queue a copy for each address, except one that has already had a message with this `key`."""
+    """Queue a copy for each address, except one that has already had a message with this `key`.
+
+    A message that is `owed` is for staff to send, if no mail server will.
+    """
     now = now or timezone.now()
     key = key and f"{company.pk if company else ''}:{key}"
     queued = []
@@ -46,6 +51,8 @@ def queue_mail(
             "next_attempt_at": now,
             **first_state(address),
         }
+        if values["state"] != Mail.State.QUEUED and not owed:
+            values["next_attempt_at"] = NEVER
         if key:
             mail, is_new = Mail.objects.get_or_create(key=key, to=address, defaults=values)
         else:

@@ -2,10 +2,12 @@
 
 from datetime import date
 
+from django.db import transaction
+
 from cases import access
 from cases.access import Actor
 from cases.models import Notice
-from cases.notices import issuing
+from cases.notices import by_hand, issuing
 from cases.notices.issuing import BY_EMAIL, Delivery
 from cases.workflows import clocks, values
 from cases.workflows.step import step
@@ -56,8 +58,24 @@ def record_delivery(
             before=before,
             after={"received_on": notice.received_on, "tracking": notice.tracking},
         )
+        if actor.user:  # the outbox records receipt too, and its other copies must still go
+            by_hand.withdraw_copies(notice, f"The notice {' and '.join(facts)}.")
         _move_clocks(work, notice)
     return notice
+
+
+@transaction.atomic
+def record_sent(actor: Actor, notice: Notice, on: date) -> Notice:
+    """Staff emailed it themselves. Like any email, it counts as received on the day it went."""
+    with step(actor, notice.account, access.WORKERS) as work:
+        _require(notice, Notice.State.ISSUED)
+        if not notice.awaits_email:
+            raise Refusal(f"Notice {notice} is not waiting to be sent.")
+        on = work.dated(on, notice.sent_on, "sent_on")
+        summary = f"Notice {notice} was sent by hand on {spell(on)}."
+        work.log("notice_sent_by_hand", summary, case=notice.case, subject=notice)
+        by_hand.withdraw_copies(notice, summary)
+    return record_delivery(actor, notice, received_on=on)
 
 
 def acknowledge(actor: Actor, notice: Notice) -> Notice:
@@ -72,6 +90,7 @@ def acknowledge(actor: Actor, notice: Notice) -> Notice:
         notice.save(update_fields=["acknowledged_by", "acknowledged_at", "received_on"])
         summary = f"The customer acknowledged notice {notice}."
         work.log("notice_acknowledged", summary, case=notice.case, subject=notice)
+        by_hand.withdraw_copies(notice, summary)
         _move_clocks(work, notice)
     return notice
 

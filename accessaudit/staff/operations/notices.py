@@ -19,7 +19,8 @@ from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access
 from cases.models import Notice
-from cases.notices import delivery
+from cases.models.outbox import Mail
+from cases.notices import by_hand, delivery
 from cases.outbox import actions
 from cases.workflows import correspondence
 
@@ -29,7 +30,7 @@ COLUMNS = (
     Column("Subject", "subject", "subject"),
     *ACCOUNT_COLUMNS,
     Column("Case", "case", "case", "code", address_of("case")),
-    Column("Sent by", lambda n: n.get_method_display() if n.sent_on else None, "method"),
+    Column("Method", lambda n: n.get_method_display() if n.sent_on else None, "method"),
     Column("Delivery", "delivery", "delivery", "badge"),
 )
 
@@ -41,6 +42,21 @@ class Filters(AccountRows):
     state = ChoiceFilter(label="State", choices=Notice.State.choices, empty_label="Any")
     delivery = ChoiceFilter(
         label="Delivery", choices=lambda: [(s, s) for s in delivery.stages()], empty_label="Any"
+    )
+    waiting = ChoiceFilter(
+        label="Waiting",
+        choices=[("by_hand", "To be sent by hand")],
+        method="to_send",
+        empty_label="Any",
+    )
+
+    def to_send(self, found: QuerySet, name: str, which: str) -> QuerySet:
+        return found.filter(pk__in=by_hand.waiting(self.request.company))
+
+
+class SentForm(forms.Form):
+    sent_on = DayField(
+        label="Emailed or handed over on", help_text="It counts as received on that day."
     )
 
 
@@ -92,13 +108,35 @@ def notice(request: Request, pk: int) -> HttpResponse:
         messages.error(request, f"Notice {found} has already been issued.")
         return redirect(address(found))
 
+    def record_sent(form: SentForm) -> str:
+        fresh = Notice.objects.get(pk=pk)
+        on = form.cleaned_data["sent_on"]
+        return address(correspondence.record_sent(request.actor, fresh, on))
+
     def record(form: ReceiptForm) -> str:
         fresh = Notice.objects.get(pk=pk)
         return address(correspondence.record_delivery(request.actor, fresh, **form.cleaned_data))
 
     known = {"received_on": found.received_on, "tracking": found.tracking}
+    if "sent_on" in request.POST:
+        if not found.awaits_email:  # from a page that was left open
+            messages.error(request, f"Notice {found} is not waiting to be sent.")
+            return redirect(address(found))
+        sent = bind(request, SentForm)
+        context |= {"sent_form": sent, "receipt_form": ReceiptForm(initial=known)}
+        return form_page(request, sent, record_sent, button="", done="Recorded as sent.", **context)
     receipt = bind(request, ReceiptForm, initial=known)
-    return form_page(request, receipt, record, button="Record", done="Recorded.", **context)
+    context |= {"sent_form": sent_form(request, found), "receipt_form": receipt}
+    return form_page(request, receipt, record, button="", done="Recorded.", **context)
+
+
+def sent_form(request: Request, notice: Notice) -> SentForm | None:
+    """The "I sent this" form, for a notice whose email has not gone and is not on its way."""
+    if not notice.awaits_email or notice.tracking:
+        return None
+    if notice.mails.filter(state__in=Mail.PENDING).exists():
+        return None
+    return SentForm(initial={"sent_on": request.today})
 
 
 @page(access.WORKERS)

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_filters import CharFilter, ChoiceFilter, FilterSet
 
 from accessaudit.staff.common import address
+from accessaudit.staff.operations.notices import sent_form
 from accessaudit.web.forms import attempt
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, fetch, page, rows
@@ -63,6 +64,7 @@ def mail(request: Request, pk: int) -> HttpResponse:
         "body": "" if found.secret else found.body,
         "can_retry": settings.MAIL_CONFIGURED and found.state in actions.STUCK,
         "can_cancel": found.state in actions.CANCELABLE,
+        "sent_form": found.notice and sent_form(request, found.notice),
     }
     return render(request, "staff/operations/mail.html", context)
 

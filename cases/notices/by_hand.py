@@ -1,0 +1,50 @@
+"""Notices that no mail server will take, so that staff must send them."""
+
+from datetime import UTC, datetime
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from cases.models import Company, Notice
+from cases.models.outbox import Mail
+
+# With no mail server, receipts and reminders pile up for good. Their next attempt is set to this,
+# which lets the outbox's index find the few notices that matter without reading the rest.
+NEVER = datetime(9000, 1, 1, tzinfo=UTC)
+
+
+def cannot_email(notice: Notice) -> bool:
+    """Whether it is issued for email, with no server to take it. A late entry has already gone."""
+    is_new = notice.sent_on == notice.dated
+    return notice.method == "email" and is_new and not settings.MAIL_CONFIGURED
+
+
+def is_owed(notice: Notice) -> bool:
+    """Whether someone must see that it goes. Nothing turns on a filing receipt."""
+    has_gone = notice.received_on or notice.tracking
+    return notice.kind != Notice.Kind.FILING_RECEIPT and not has_gone
+
+
+def waiting(company: Company) -> QuerySet[Mail, int]:
+    """The ids of the notices to be sent by hand."""
+    copies = Mail.objects.filter(
+        state__in=_stranded(),
+        next_attempt_at__lt=NEVER,
+        kind=Mail.Kind.NOTICE,
+        company=company,
+        notice__received_on=None,
+        notice__acknowledged_at=None,
+        notice__tracking="",
+    ).exclude(notice__kind=Notice.Kind.FILING_RECEIPT)
+    return copies.order_by().values_list("notice", flat=True).distinct()
+
+
+def withdraw_copies(notice: Notice, why: str) -> None:
+    """It has gone another way, so a mail server that is set up later must not send it again."""
+    copies = notice.mails.filter(kind=Mail.Kind.NOTICE, state__in=_stranded())
+    copies.update(state=Mail.State.CANCELLED, error=why)
+
+
+def _stranded() -> list[str]:
+    """A mail server's failures have a warning and a retry of their own."""
+    return [Mail.State.HELD] if settings.MAIL_CONFIGURED else [Mail.State.HELD, Mail.State.FAILED]
