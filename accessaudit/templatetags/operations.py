@@ -14,6 +14,7 @@ from cases.notices import by_hand, pdf
 
 register = template.Library()
 MOST_COUNTED = 99  # every staff page asks, so a long backlog is not read to its end
+MOST_COPIES = 2000  # a notice has one for each contact
 
 
 @register.simple_tag
@@ -30,7 +31,7 @@ def vital_signs(company: Company) -> dict[str, Any]:
         "mail_configured": settings.MAIL_CONFIGURED,
         "pango_advice": pdf.missing_pango_advice(),
         "unsent": settings.MAIL_CONFIGURED and failed.values("notice").distinct().count(),
-        "by_hand": len(by_hand.waiting(company)[: MOST_COUNTED + 1]),
+        "by_hand": len(set(by_hand.waiting(company)[:MOST_COPIES])),
         "most_counted": MOST_COUNTED,
         "broken": company.sweep_failures.count(),
     }

@@ -26,7 +26,10 @@ def is_owed(notice: Notice) -> bool:
 
 
 def waiting(company: Company) -> QuerySet[Mail, int]:
-    """The ids of the notices to be sent by hand."""
+    """The ids of the notices to be sent by hand, once for each copy.
+
+    Given DISTINCT, SQLite may read the whole outbox in the order of its notices.
+    """
     copies = Mail.objects.filter(
         state__in=_stranded(),
         next_attempt_at__lt=NEVER,
@@ -36,7 +39,7 @@ def waiting(company: Company) -> QuerySet[Mail, int]:
         notice__acknowledged_at=None,
         notice__tracking="",
     ).exclude(notice__kind=Notice.Kind.FILING_RECEIPT)
-    return copies.order_by().values_list("notice", flat=True).distinct()
+    return copies.order_by().values_list("notice", flat=True)
 
 
 def withdraw_copies(notice: Notice, why: str) -> None:

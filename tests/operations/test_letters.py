@@ -22,6 +22,7 @@ from cases.workflows import (
     invoices,
     noncompliance,
 )
+from tariffs import bill
 from tariffs.errors import Refusal
 from tests.world import PIU, PVU, P
 
@@ -86,7 +87,8 @@ def test_a_statement_shows_each_adjustment_and_the_net(world, read_pdf):
     assert f"Net amount owed ${sum(a.amount for a in posted):,}" in text
     for adjustment in posted:
         assert f"Owed by the customer: ${adjustment.amount:,}" in text
-        assert adjustment.trace["now"]["lines"][0]["name"] in text
+        changed = bill.changes(adjustment.trace["billed"], adjustment.trace["now"]).changed
+        assert changed[0]["after"]["arithmetic"] in text
     assert text.count("Seconds are summed") == 1  # a reading is given once, not for each period
 
 
