@@ -2189,6 +2189,7 @@ class Migration(migrations.Migration):
                 ("subject", models.TextField()),
                 ("body", models.TextField(blank=True)),
                 ("secret", models.BooleanField(default=False)),
+                ("owed", models.BooleanField(default=False)),
                 ("key", models.TextField(blank=True)),
                 (
                     "message_id",
@@ -3544,7 +3545,13 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="mail",
             index=models.Index(
-                fields=["state", "next_attempt_at", "company"], name="cases_mail_state_726bfb_idx"
+                fields=["state", "next_attempt_at"], name="cases_mail_state_1b35b3_idx"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="mail",
+            index=models.Index(
+                fields=["company", "state", "owed"], name="cases_mail_company_25ada7_idx"
             ),
         ),
         migrations.AddConstraint(

@@ -38,6 +38,7 @@ class Mail(models.Model):
     subject = models.TextField()
     body = models.TextField(blank=True)
     secret = models.BooleanField(default=False)  # the body is never shown, and is erased once sent
+    owed = models.BooleanField(default=False)  # staff must send it, if no mail server will
     key = models.TextField(blank=True)
     message_id = models.CharField("Message-ID", max_length=320, unique=True)
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
@@ -49,7 +50,11 @@ class Mail(models.Model):
 
     class Meta:
         ordering = ["-pk"]
-        indexes = [models.Index(fields=["state", "next_attempt_at", "company"])]
+        indexes = [
+            models.Index(fields=["state", "next_attempt_at"]),
+            # With no mail server, receipts and reminders pile up around the few that are owed.
+            models.Index(fields=["company", "state", "owed"]),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["key", "to"], condition=~Q(key=""), name="mail_once"),
             models.CheckConstraint(

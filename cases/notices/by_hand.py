@@ -1,16 +1,10 @@
 """Notices that no mail server will take, so that staff must send them."""
 
-from datetime import UTC, datetime
-
 from django.conf import settings
 from django.db.models import QuerySet
 
 from cases.models import Company, Notice
 from cases.models.outbox import Mail
-
-# With no mail server, receipts and reminders pile up for good. Their next attempt is set to this,
-# which lets the outbox's index find the few notices that matter without reading the rest.
-NEVER = datetime(9000, 1, 1, tzinfo=UTC)
 
 
 def cannot_email(notice: Notice) -> bool:
@@ -32,7 +26,7 @@ def waiting(company: Company) -> QuerySet[Mail, int]:
     """
     copies = Mail.objects.filter(
         state__in=_stranded(),
-        next_attempt_at__lt=NEVER,
+        owed=True,
         kind=Mail.Kind.NOTICE,
         company=company,
         notice__received_on=None,

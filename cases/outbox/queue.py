@@ -16,7 +16,6 @@ from django.utils import timezone
 from cases import broker
 from cases.models import Company
 from cases.models.outbox import Mail
-from cases.notices.by_hand import NEVER
 
 NO_ADDRESS = "There is no email address to send it to."
 
@@ -33,10 +32,7 @@ def queue_mail(
     now: datetime | None = None,
     **fields: Any,
 ) -> list[Mail]:
-    """Queue a copy for each address, except one that has already had a message with this `key`.
-
-    A message that is `owed` is for staff to send, if no mail server will.
-    """
+    """Queue a copy for each address, except one that has already had a message with this `key`."""
     now = now or timezone.now()
     key = key and f"{company.pk if company else ''}:{key}"
     queued = []
@@ -49,10 +45,9 @@ def queue_mail(
             "message_id": f"<{uuid4().hex}@{urlsplit(settings.SITE_URL).hostname}>",
             "queued_at": now,
             "next_attempt_at": now,
+            "owed": owed,
             **first_state(address),
         }
-        if values["state"] != Mail.State.QUEUED and not owed:
-            values["next_attempt_at"] = NEVER
         if key:
             mail, is_new = Mail.objects.get_or_create(key=key, to=address, defaults=values)
         else:

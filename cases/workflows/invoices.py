@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from cases import access
 from cases.access import Actor
@@ -17,19 +18,11 @@ from tariffs.terms import dollars
 
 
 def record_invoice(
-    actor: Actor,
-    account: Account,
-    number: str,
-    amount: Decimal,
-    *,
-    on: date | None = None,
-    due: date | None = None,
-    period: Period | None = None,
-    local_taxes: Decimal = Decimal(0),
-    final: bool = False,
+    actor: Actor, account: Account, number: str, amount: Decimal, **details: Any
 ) -> Invoice:
+    """`details` are those of `add_invoice`."""
     with step(actor, account, access.WORKERS) as work:
-        return add_invoice(work, number, amount, on, due, period, local_taxes, final)
+        return add_invoice(work, number, amount, **details)
 
 
 def add_invoice(

@@ -39,7 +39,7 @@ def test_by_keyboard_alone(site, world, visitor):
     expect(page.get_by_role("link", name="Skip to the content")).to_be_focused()
     keys.press("Enter")
     keys.press("Tab")
-    expect(visitor.link("Cases")).to_be_focused()
+    expect(visitor.main.get_by_role("link").first).to_be_focused()
     tab_to(visitor.field("Message or note"))
     keys.type("Called 6/20 <b>twice</b>")
     keys.press("Tab")

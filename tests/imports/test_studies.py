@@ -117,12 +117,15 @@ def test_a_class_with_its_own_factor_is_not_priced_under_the_general_one(desk):
     assert account.contradictions.get().minutes == Decimal(10_000)
 
 
-def test_checking_again_follows_a_voided_filing(desk):
+def test_a_flag_goes_with_its_filing_and_checking_again_raises_the_next(desk):
     account = desk.account(piu=80)
     desk.load("calls", HEADER, *QUARTER_INTERSTATE)
-    filings.void_filing(desk.actor, account.filings.get(), "Another carrier's.")
+    wrong = account.filings.get()
+    filings.void_filing(desk.actor, wrong, "Another carrier's.")
+    assert not account.contradictions.exists()
+    filings.file_factor(desk.actor, account, wrong.key, 90, basis=wrong.basis, on=wrong.received_on)
     job = gaps.check_company(desk.actor, desk.world.company)
     assert gaps.check_company(desk.actor, desk.world.company) == job
-    assert account.contradictions.exists()
-    work()
     assert not account.contradictions.exists()
+    work()
+    assert account.contradictions.get().filed == 90

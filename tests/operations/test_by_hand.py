@@ -112,7 +112,7 @@ def test_a_customer_with_no_address_is_counted(world, request_data):
 def test_the_count_reads_neither_receipts_nor_a_whole_backlog(
     world, step, request_data, sign_in, monkeypatch
 ):
-    assert Mail.objects.get().next_attempt_at == by_hand.NEVER
+    assert not Mail.objects.get().owed
     monkeypatch.setattr(operations, "MOST_COUNTED", 1)
     request_data(), request_data(), request_data()
     assert "More than 1 notices wait" in sign_in("analyst").get(url("outbox")).text

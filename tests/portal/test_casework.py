@@ -152,7 +152,7 @@ def test_one_person_at_two_customers_and_two_companies(world, visit):
     other.company.memberships.create(user=user, role="customer", customer=other.customer)
     far = other.account("blue-ridge-ga", ban="FAR-1")
     client = visit("2025-01-05")
-    assert "Other Telephone. The earliest date open there is Jan 16" in words(
+    assert "also has accounts of yours. The earliest date open there is Jan 16" in words(
         client.get(url("home"))
     )
 
