@@ -52,7 +52,8 @@ def build(accounts: int) -> Company:
         company = _company(accounts // ORIGINALS)
         for number in range(ORIGINALS):
             Story(company, number).play()
-        # As on a running system, the PDFs are made and the day's reminders have gone.
+        # As on a running system, the PDFs are made, and the mail and the day's reminders have gone.
+        Mail.objects.update(state=Mail.State.SENT, sent_at=timezone.now())
         models.Notice.objects.filter(state="issued").update(sha256="0" * 64)
         ReminderRound.objects.create(company=company, day=company.date_at(timezone.now()))
     _multiply(accounts // ORIGINALS, company.customers.earliest("pk").pk)

@@ -10,6 +10,7 @@ from accessaudit.demo.sample import QUARTERS, read_sample, story_of
 from cases import access
 from cases.access import Actor
 from cases.models import Account, Company, Contact, Customer, EndOffice, Role, Tariff, User
+from cases.models.outbox import Mail
 from cases.replay.player import Player
 from cases.replay.scratch import flat_rate_pack
 from cases.workflows import claims, disputes, evidence, invoices, noncompliance, setup, tariffs
@@ -36,6 +37,7 @@ def seed(now: datetime) -> None:
         for customer in Customer.objects.filter(name=person.get("customer")):
             user = people[person["role"]]
             customer.memberships.create(user=user, company=customer.company, role=Role.CUSTOMER)
+    Mail.objects.update(owed=False)  # in the story so far, every letter was sent
 
 
 class _Builder:

@@ -1,6 +1,6 @@
 """The links, columns and filters that staff pages share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
@@ -12,7 +12,7 @@ from django_filters import CharFilter, FilterSet, ModelChoiceFilter
 from accessaudit.web.lists import Column
 from accessaudit.web.pages import Request, rows
 from cases import search
-from cases.models import Account, HistoryEntry
+from cases.models import Account, Adjustment, HistoryEntry
 from cases.timeline import Event, case_timeline
 
 
@@ -36,10 +36,14 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{pluralize(number)}"
 
 
-def timeline_of(request: Request, account: Account, subjects: Iterable[Model]) -> list[Event]:
+def timeline_of(request: Request, account: Account, subjects: Sequence[Model]) -> list[Event]:
     """History has no column for a claim or an invoice, so entries are found by their subject."""
     labels = [f"{row._meta.model_name}:{row.pk}" for row in subjects]
-    return case_timeline(rows(request, HistoryEntry).filter(account=account, subject__in=labels))
+    about = Q(subject__in=labels)
+    if drafts := [row.number for row in subjects if isinstance(row, Adjustment)]:
+        # An entry for several drafts at once has no subject, and lists them by number.
+        about |= Q(after__has_any_keys=drafts) | Q(before__has_any_keys=drafts)
+    return case_timeline(rows(request, HistoryEntry).filter(about, account=account))
 
 
 def one_of_mine(model: type[Model]) -> ModelChoiceFilter:

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from cases import access, jobs, sweep
 from cases.access import Actor
@@ -106,7 +107,7 @@ def test_revised_rules_start_their_clocks(world, waiting, time_machine, effectiv
     assert report.get().due == D("2025-04-16")
 
 
-def test_a_runs_drafts_are_one_entry_in_the_history(world, waiting):
+def test_a_runs_drafts_are_one_entry_in_the_history(world, waiting, sign_in):
     world.sweep(account := waiting(), DAY)
     first = list(account.adjustments.all())
     entry = account.history.get(action="adjustment_drafted")
@@ -119,3 +120,7 @@ def test_a_runs_drafts_are_one_entry_in_the_history(world, waiting):
     world.usage(account, "2025-01..2025-02", DAY, intrastate=2000)
     withdrawn = account.history.get(action="adjustment_superseded")
     assert withdrawn.before == {draft.number: str(draft.amount) for draft in first[:2]}
+    client = sign_in("analyst")
+    for draft, entries in ((first[0], [withdrawn, entry]), (first[2], [entry])):
+        shown = client.get(reverse("staff:adjustment", args=[draft.pk])).context["timeline"]
+        assert [event.entry for event in shown] == entries

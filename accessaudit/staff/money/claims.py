@@ -85,7 +85,7 @@ def claim_page(request: Request, pk: int) -> HttpResponse:
         # The arithmetic is drawn as an adjustment's would be, without an amount to post.
         "lines": comparison and {"number": claim, "trace": comparison.trace(), "amount": None},
         "table": table(claim.adjustments.all(), RELATED),
-        "timeline": timeline_of(request, claim.account, chain([claim], *(p.all() for p in parts))),
+        "timeline": timeline_of(request, claim.account, [claim, *chain(*(p.all() for p in parts))]),
         "owner_form": forms.OwnerForm(
             staff=workers(request.company), initial={"owner": claim.owner}
         ),
