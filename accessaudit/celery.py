@@ -1,10 +1,11 @@
 """The Celery application. Its settings are in settings/jobs.py."""
 
+import gc
 import os
 from typing import Any
 
 from celery import Celery
-from celery.signals import beat_init
+from celery.signals import beat_init, worker_process_init
 from kombu.transport import TRANSPORT_ALIASES
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "accessaudit.settings")
@@ -13,6 +14,11 @@ TRANSPORT_ALIASES["filesystem"] = "accessaudit.filebroker:Transport"
 app = Celery("accessaudit")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+
+
+@worker_process_init.connect
+def spare_the_collector(**_: Any) -> None:
+    gc.freeze()  # re-rating allocates much, and each full collection would walk all loaded code
 
 
 @beat_init.connect

@@ -63,9 +63,9 @@ def running(command: list[str], port: int | None = None) -> Iterator[None]:
 
 
 def yardstick() -> float:
-    """Milliseconds for a fixed sum in Python, by which to compare one machine with another."""
+    """Milliseconds for a fixed sum in Python, which shows how fast the machine is just now."""
     return 1000 * statistics.median(
-        timeit.repeat("sum(n * n for n in range(100_000))", number=1, repeat=51)
+        timeit.repeat("sum(n * n for n in range(100_000))", number=1, repeat=9)
     )
 
 
@@ -78,13 +78,12 @@ def measure(accounts: int, requests: int) -> bool:
     began = time.perf_counter()
     company = scale_data.build(accounts)
     print(f"Loaded in {time.perf_counter() - began:.0f} s: {scale_data.census()}")
-    print(f"Speed of this machine: {yardstick():.1f} ms for the yardstick")
     met = []
 
     def show(name: str, value: float, most: float, unit: str) -> None:
         met.append(value <= most)
-        verdict, load = "ok" if met[-1] else "MISSED", os.getloadavg()[0]
-        print(f"{name:<44} {value:8.1f} {unit:<6} of {most:<4} {verdict:<6} load {load:.1f}")
+        verdict = "ok" if met[-1] else "MISSED"
+        print(f"{name:<44} {value:8.1f} {unit:<6} of {most:<4} {verdict:<6} pace {yardstick():.0f}")
 
     port = free_port()
     with running(processes.web(LOOPBACK, port), port):

@@ -10,7 +10,7 @@ from django.db import models
 from django.db.models import (
     Count,
     Exists,
-    F,
+    Max,
     Min,
     OuterRef,
     Q,
@@ -44,8 +44,8 @@ class Bundle:
     """Deadlines of one kind: the first few, and how many there are."""
 
     count: int
-    missed: int
     shown: list[Deadline]
+    missed: int = 0
 
     @property
     def more(self) -> int:
@@ -73,7 +73,7 @@ def uncanceled(deadlines: QuerySet[Deadline]) -> QuerySet[Deadline]:
 def unfiled_this_quarter(today: date) -> Q:
     """Report deadlines of the current quarter that no late filing has answered."""
     filed_since = _customer_filings().filter(received_on__gt=OuterRef("due"))
-    return Q(~Exists(filed_since), kind=Kind.REPORT, quarter=Period.of_month(today).quarter)
+    return Q(kind=Kind.REPORT, quarter=Period.of_month(today).quarter) & Q(~Exists(filed_since))
 
 
 def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
@@ -84,7 +84,7 @@ def overdue(deadlines: QuerySet[Deadline], today: date) -> QuerySet[Deadline]:
     report = unfiled_this_quarter(today)
     replaced = Exists(decided.filter(decided_on__gt=OuterRef("due")))
     declined = Exists(Task.objects.filter(deadline=OuterRef("pk"), state=Task.State.DECLINED))
-    stale = Q(~replaced, ~declined, kind=Kind.UPDATE)
+    stale = Q(kind=Kind.UPDATE) & Q(~replaced, ~declined)
     return deadlines.filter(
         (Q(account__active=True) & (report | stale) & ~Exists(locked))
         | Q(invoice__isnull=False)  # voiding one cancels its clocks
@@ -111,20 +111,29 @@ def bundles(
     deadlines: QuerySet[Deadline], most: int, *, order: str = "due", by_day: bool = False
 ) -> list[Bundle]:
     """Cut each kind to `most` rows, so that a thousand reports cannot bury one audit."""
-    alike = [F("kind"), F("due")] if by_day else [F("kind")]
-    firsts = deadlines.annotate(
+    alike = ["kind", "due"] if by_day else ["kind"]
+    firsts: QuerySet = deadlines.annotate(
         place=Window(RowNumber(), partition_by=alike, order_by=[order, "pk"]),
-        count=Window(Count("pk"), partition_by=alike),
-        missed=Window(Count("pk", filter=Q(status=Status.MISSED)), partition_by=alike),
+        count=Window(Count("*"), partition_by=alike),
     ).filter(place__lte=most)
-    counts = {pk: rest for pk, *rest in firsts.order_by().values_list("pk", "count", "missed")}
+    counts = dict(firsts.order_by().values_list("pk", "count"))
     found: dict[object, Bundle] = {}
-    chosen = Deadline.objects.filter(pk__in=counts)
-    for deadline in chosen.select_related("account__customer", "case", "invoice"):
-        count, missed = counts[deadline.pk]
+    for deadline in _loaded(counts):
         group = (deadline.kind, by_day and deadline.due)
-        found.setdefault(group, Bundle(count, missed, [])).shown.append(deadline)
+        found.setdefault(group, Bundle(counts[deadline.pk], [])).shown.append(deadline)
     return list(found.values())
+
+
+def daily_bundles(deadlines: QuerySet[Deadline]) -> list[Bundle]:
+    """Each day's of each kind, with only the first and the last, which spares sorting them."""
+    missed = Count("pk", filter=Q(status=Status.MISSED))
+    days: QuerySet = deadlines.order_by().values_list("due", "kind")
+    groups = list(days.annotate(first=Min("pk"), last=Max("pk"), count=Count("*"), missed=missed))
+    found = {(due, kind): Bundle(count, [], missed) for due, kind, _, _, count, missed in groups}
+    for deadline in _loaded(pk for group in groups for pk in group[2:4]):
+        if bundle := found.get((deadline.due, deadline.kind)):  # unless extended just now
+            bundle.shown.append(deadline)
+    return [found[day] for day in sorted(found) if found[day].shown]
 
 
 def report_board(deadlines: QuerySet[Deadline], quarter: Period, today: date) -> QuerySet[Deadline]:
@@ -162,6 +171,12 @@ def report_days(tariffs: Iterable[Tariff], quarter: Period) -> list[ReportDay]:
                 names[due].append(FACTOR_KINDS[kind])
         found += [ReportDay(due, tariff, ", ".join(kinds)) for due, kinds in names.items()]
     return sorted(found, key=lambda day: day.due)
+
+
+def _loaded(ids: Iterable[int]) -> QuerySet[Deadline]:
+    return Deadline.objects.filter(pk__in=list(ids)).select_related(
+        "account__customer", "case", "invoice"
+    )
 
 
 def _customer_filings() -> QuerySet[Filing]:

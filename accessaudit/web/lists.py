@@ -11,15 +11,25 @@ from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.utils.html import conditional_escape, escape
+from django.utils.safestring import mark_safe
 from django.utils.text import slugify
 from django_filters import Filter, FilterSet
 
+from accessaudit.templatetags import ui
 from accessaudit.web.downloads import attachment
 from accessaudit.web.fields import DayField, PeriodField
 from accessaudit.web.paging import Pages
 from sheets import write_csv, write_xlsx
 
 PAGE_SIZE = 50
+DRAWN: dict[str, Callable[[Any], str]] = {
+    "money": ui.money,
+    "number": ui.number,
+    "date": ui.day,
+    "moment": ui.moment,
+    "badge": ui.badge,
+}
 EXPORTS = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -51,6 +61,18 @@ class Cell(NamedTuple):
     column: Column
     value: Any
     href: str | None
+
+    def html(self) -> str:
+        """Drawn here, since a template is slow over a page's 400 cells."""
+        kind, value = self.column.kind, self.value
+        if kind in DRAWN:
+            text = DRAWN[kind](value)
+        else:
+            text = ("Yes" if value else "No") if isinstance(value, bool) else value or ui.NOTHING
+        shown = conditional_escape(text)
+        if self.href:
+            shown = f'<a href="{escape(self.href)}">{shown}</a>'
+        return mark_safe(f'<td class="as-{kind}">{shown}</td>')
 
 
 def table(rows: Iterable[Any], columns: Sequence[Column]) -> dict[str, Any]:

@@ -29,7 +29,7 @@ class Filing(FactorFact):
         ORDER = "order", "Service order"
         ACCEPTED_LATE = "accepted_late", "Late report accepted by staff"
 
-    account = models.ForeignKey(Account, models.PROTECT, related_name="filings")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="filings", db_index=False)
     party = models.CharField(max_length=8, choices=PARTIES, default="customer")
     value = models.DecimalField(max_digits=5, decimal_places=2)
     basis = models.CharField(max_length=16, choices=Basis, default=Basis.QUARTERLY)

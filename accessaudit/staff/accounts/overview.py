@@ -89,7 +89,8 @@ def account_page(request: Request, pk: int) -> HttpResponse:
     ledger, current = Ledger(account, request.actor.now), account.period_of(request.today)
     keys = ledger.keys(current)
     deadlines, coming = account.deadlines.all(), Period.of_month(request.today).quarter + 3
-    clocks = agenda.overdue(deadlines, request.today) | deadlines.filter(status="open")
+    overdue = list(agenda.overdue(deadlines, request.today).values_list("pk", flat=True))
+    clocks = deadlines.filter(Q(status=Deadline.Status.OPEN) | Q(pk__in=overdue))
     context: dict[str, Any] = {
         "account": account,
         "tab": "overview",

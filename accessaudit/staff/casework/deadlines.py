@@ -24,7 +24,6 @@ from tariffs.calendar import spell
 from tariffs.errors import Refusal
 from tariffs.periods import Period
 
-EACH_DAY = 2
 COLUMNS = [
     Column("Due", "due", "due", "date"),
     Column("Deadline", "title", "kind", link=deadline_address),
@@ -87,7 +86,7 @@ def calendar(request: Request) -> HttpResponse:
         day: {"date": day, "inside": day.month == month.month, "bundles": [], "reports": []}
         for day in Calendar(SUNDAY).itermonthdates(month.year, month.month)
     }
-    for bundle in agenda.bundles(deadlines, EACH_DAY, by_day=True):
+    for bundle in agenda.daily_bundles(deadlines):
         days[bundle.shown[0].due]["bundles"].append(bundle)
     if month == month.quarter:
         for report in coming_report_days(request, month):
