@@ -69,7 +69,7 @@ class Cell(NamedTuple):
             text = DRAWN[kind](value)
         else:
             text = ("Yes" if value else "No") if isinstance(value, bool) else value or ui.NOTHING
-        shown = conditional_escape(text)
+        shown: str = conditional_escape(text)
         if self.href:
             shown = f'<a href="{escape(self.href)}">{shown}</a>'
         return mark_safe(f'<td class="as-{kind}">{shown}</td>')
