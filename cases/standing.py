@@ -105,9 +105,8 @@ def next_change(ledger: Ledger, key: FactorKey) -> tuple[Period, Factor] | None:
 def factor_series(ledger: Ledger, key: FactorKey) -> list[FactorPoint]:
     """Up to two years, running on to the end of any lock and to a report that is still to start."""
     current = ledger.account.period_of(ledger.today)
-    scopes = (key, key.general)
-    rulings = [r for r in ledger.rulings if r.key in scopes and not r.voided_at]
-    reports = [r for r in ledger.reports if r.key in scopes and not r.voided_at]
+    rulings = [r for r in ledger.rulings if r.key in key.scopes and not r.voided_at]
+    reports = [r for r in ledger.reports if r.key in key.scopes and not r.voided_at]
     starts = [fact.first_period for fact in (*reports, *rulings)]
     ends = [ruling.last_period for ruling in rulings if ruling.last_period]
     last = min(max([current, *starts, *ends]), current + LOOK_AHEAD)

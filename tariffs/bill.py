@@ -21,6 +21,10 @@ class Group(NamedTuple):
     traffic_class: str
 
 
+def _dollars(cents: int) -> Decimal:
+    return Decimal(cents).scaleb(-2)
+
+
 class Line(NamedTuple):
     price: Price
     quantity: Fraction
@@ -29,7 +33,7 @@ class Line(NamedTuple):
 
     @property
     def amount(self) -> Decimal:
-        return Decimal(self.cents).scaleb(-2)
+        return _dollars(self.cents)
 
 
 class Split(NamedTuple):
@@ -76,7 +80,7 @@ class Section:
             line["office"], line["direction"], line["traffic_class"] = self.group
             line["quantity"] = quantity
             line["arithmetic"] = f"{grouped}{multiplier.words} × ${line['rate']}"
-            line["amount"] = str(Decimal(cents).scaleb(-2)) if cents else "0.00"
+            line["amount"] = str(_dollars(cents))
             found.append(line)
         return found
 
@@ -103,7 +107,7 @@ class Rating:
     @cached_property
     def total(self) -> Decimal | None:
         """None while any line is unpriced: a partial total would pass for a whole one."""
-        return None if self.missing else Decimal(sum(s.cents for s in self.sections)).scaleb(-2)
+        return None if self.missing else _dollars(sum(s.cents for s in self.sections))
 
     def readings(self) -> list[dict[str, str]]:
         """Every reading that this result relies on."""

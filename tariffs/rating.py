@@ -171,7 +171,7 @@ class _Pricing:
                         f"{rate.name} at {self.office.name} needs the number of {times.uncounted}."
                     )
                     continue
-                # Whole numbers are as exact as fractions, and ten times quicker.
+                # Whole numbers are as exact as fractions, and quicker.
                 cents = half_up(100 * count * times.top * dollars, per * times.bottom * over)
                 section.lines.append(Line(price, quantity, times, cents))
 

@@ -135,7 +135,7 @@ def _strike_out_reports_in_lock(matter: Matter, ruling: Determination) -> None:
     """A completion entered late finds reports on file that its lock would have refused."""
     since = matter.account.filings.live().filter(party="customer", received_on__gt=matter.on)
     for filing in since.filter(first_period__lte=ruling.last_period):
-        if matter.key in (filing.key, filing.key.general):
+        if matter.key in filing.key.scopes:
             reason = f"it came after the audit completed on {spell(matter.on)}, inside its lock."
             filings.strike_out(matter.work, filing, reason)
 

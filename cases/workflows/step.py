@@ -52,7 +52,8 @@ def bring_up_to_date(actor: Actor, account: Account) -> None:
 def rerate_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]:
     """Of these accounts, see to those that need only re-rating, and that nobody else holds.
 
-    It does what `bring_up_to_date` would, in one transaction and far fewer queries.
+    It re-rates as `bring_up_to_date` would, in one transaction and far fewer queries, but does
+    not recheck whether reports are contradicted.
     """
     with transaction.atomic():
         waiting = accounts.filter(rerate_due=True, rules_revised=False).order_by("pk")

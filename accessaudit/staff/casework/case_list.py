@@ -2,12 +2,11 @@
 
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
-from django.urls import reverse
 from django.views.decorators.http import require_safe
 from django_filters import CharFilter, ChoiceFilter, FilterSet, ModelChoiceFilter
 
 from accessaudit.staff.casework.filters import OwnerFilter, governing_tariffs
-from accessaudit.staff.common import address
+from accessaudit.staff.common import ACCOUNT_COLUMNS, address
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, page, rows
 from cases import access, agenda, search
@@ -24,14 +23,7 @@ def _stage(case: Case) -> str:
 
 COLUMNS = [
     Column("Case", "number", "pk", "code", address),
-    Column("Customer", "account.customer.name", "account__customer__name"),
-    Column(
-        "BAN",
-        "account.ban",
-        "account__ban",
-        "code",
-        lambda case: reverse("staff:account", args=[case.account_id]),
-    ),
+    *ACCOUNT_COLUMNS,
     Column("About", "title", "factor_kind", "code"),
     Column("Stage", _stage, "stage", "badge"),
     Column("Next due", "next_due", "next_due", "date"),
