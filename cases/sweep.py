@@ -114,6 +114,7 @@ def _visit_together(accounts: list[Account], due: QuerySet[Account], now: dateti
     try:
         done = rerate_together(now, sound)
     except Exception:  # visiting them one by one finds the account at fault, and records why
+        logger.exception("Re-rating %s accounts together failed", len(accounts))
         done = []
     for account in accounts:
         if account not in done:

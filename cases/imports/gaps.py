@@ -85,10 +85,13 @@ def check_account(actor: Actor, account: Account) -> None:
         Contradiction.objects.bulk_create(Contradiction(**gap, **stamp) for gap in found if gap)
 
 
-def recheck(actor: Actor, account: Account) -> None:
+def recheck(actor: Actor, accounts: Sequence[Account]) -> None:
     """Keep a flag true as its account's factors change. Only an import or a check raises one."""
-    if account.contradictions.exists():
-        check_account(actor, account)
+    flags = Contradiction.objects.filter(account__in=accounts)
+    flagged = set(flags.values_list("account", flat=True))
+    for account in accounts:
+        if account.pk in flagged:
+            check_account(actor, account)
 
 
 def check_company(actor: Actor, company: Company) -> Job:

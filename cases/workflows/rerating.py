@@ -23,20 +23,23 @@ ByPeriod = dict[Period, list[Adjustment]]
 
 def rerate(work: Work, prepared_by: User | None) -> None:
     """Draft whatever each billed period still needs. A second run drafts nothing."""
-    ledger, account = work.ledger(), work.account
-    _rerate(work, ledger, _standing([account])[account.pk], prepared_by)
-    shortfalls.review(work, ledger, shortfalls.raised([account])[account.pk])
+    _rerate_all([(work, work.ledger(), prepared_by)])
 
 
 def rerate_each(works: Sequence[Work]) -> None:
     """The re-rating that waits on each of many accounts, as of one moment."""
     accounts = [work.account for work in works]
     prefetch_related_objects(accounts, "rerate_asked_by")
-    ledgers, standing = Ledger.of_each(accounts, works[0].now), _standing(accounts)
+    ledgers = Ledger.of_each(accounts, works[0].now)
     Ledger.load_usage(ledgers)
-    tasks = shortfalls.raised(accounts)
-    for work, ledger in zip(works, ledgers, strict=True):
-        _rerate(work, ledger, standing[work.account.pk], work.account.rerate_asked_by)
+    _rerate_all(list(zip(works, ledgers, [a.rerate_asked_by for a in accounts], strict=True)))
+
+
+def _rerate_all(batch: list[tuple[Work, Ledger, User | None]]) -> None:
+    accounts = [work.account for work, _, _ in batch]
+    standing, tasks = _standing(accounts), shortfalls.raised(accounts)
+    for work, ledger, prepared_by in batch:
+        _rerate(work, ledger, standing[work.account.pk], prepared_by)
         shortfalls.review(work, ledger, tasks[work.account.pk])
 
 

@@ -52,8 +52,7 @@ def bring_up_to_date(actor: Actor, account: Account) -> None:
 def rerate_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]:
     """Of these accounts, see to those that need only re-rating, and that nobody else holds.
 
-    It re-rates as `bring_up_to_date` would, in one transaction and far fewer queries, but does
-    not recheck whether reports are contradicted.
+    It re-rates as `bring_up_to_date` would, in one transaction and far fewer queries.
     """
     with transaction.atomic():
         waiting = accounts.filter(rerate_due=True, rules_revised=False).order_by("pk")
@@ -65,6 +64,7 @@ def rerate_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]
         done = [work.account for work in works]
         if done:
             rerating.rerate_each(works)
+            gaps.recheck(Actor(None, later), done)
             Account.objects.filter(pk__in=[account.pk for account in done]).update(
                 changed_at=later, rerate_due=False, rerate_asked_by=None
             )
@@ -91,6 +91,6 @@ def _catch_up(work: Work, rerate_later: bool) -> None:
 def _rerate(work: Work, asked_by: User | None, later: bool) -> None:
     if not later:
         rerating.rerate(work, asked_by)
-        gaps.recheck(Actor(work.actor.user, work.now), work.account)
+        gaps.recheck(Actor(work.actor.user, work.now), [work.account])
     work.account.rerate_due = later
     work.account.rerate_asked_by = asked_by if later else None

@@ -2,10 +2,12 @@ from decimal import Decimal
 
 import pytest
 
+from cases import access
 from cases.imports import gaps, studies
-from cases.models import HistoryEntry, Usage
+from cases.models import Account, HistoryEntry, Usage
 from cases.models.imports import Contradiction
 from cases.workflows import data_requests, evidence, filings
+from cases.workflows.step import rerate_together, step
 from tariffs.errors import Refusal
 from tariffs.terms import FactorKey
 from tests.imports.desk import HEADER, NEW_YORK, TOLL_FREE, call, done, upload, work
@@ -115,6 +117,16 @@ def test_a_class_with_its_own_factor_is_not_priced_under_the_general_one(desk):
     filings.file_factor(desk.world.actor("2025-01-11"), account, toll_free, 50)
     desk.load("calls", HEADER, *QUARTER_INTERSTATE, call(3, TOLL_FREE, 5000))
     assert account.contradictions.get().minutes == Decimal(10_000)
+
+
+def test_a_flag_goes_when_its_account_is_rerated_with_others(desk):
+    account = desk.account(piu=80)
+    desk.load("calls", HEADER, *QUARTER_INTERSTATE)
+    with step(desk.actor, account, access.WORKERS, rerate_later=True) as held:
+        filings.strike_out(held, account.filings.get(), "Another carrier's.")
+    assert account.contradictions.exists()
+    assert rerate_together(desk.actor.now, Account.objects.all()) == [account]
+    assert not account.contradictions.exists()
 
 
 def test_a_flag_goes_with_its_filing_and_checking_again_raises_the_next(desk):

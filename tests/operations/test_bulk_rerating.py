@@ -76,7 +76,7 @@ def test_an_account_whose_clocks_are_due_is_left_to_a_full_step(world, waiting, 
     assert account.next_check_on == D("2025-10-01")
 
 
-def test_one_broken_account_does_not_hold_up_its_share(world, waiting, monkeypatch):
+def test_one_broken_account_does_not_hold_up_its_share(world, waiting, monkeypatch, caplog):
     first, broken, last = waiting(), waiting(), waiting()
     sound = rerating._rerate
 
@@ -89,6 +89,7 @@ def test_one_broken_account_does_not_hold_up_its_share(world, waiting, monkeypat
     run_share(world, first, broken, last)
     assert [len(drafts(account)) for account in (first, broken, last)] == [3, 0, 3]
     assert SweepFailure.objects.get().account == broken
+    assert "Re-rating 3 accounts together failed" in caplog.text
 
 
 @pytest.mark.parametrize("effective", [None, "2025-04-09"])
