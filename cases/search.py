@@ -36,7 +36,7 @@ def search(visible: Callable[[Any], QuerySet], text: str) -> list[Hits]:
         Account: (_is_account(text), account_matches(text)),
         Case: (numbered("C", text), its_cases),
         Claim: (numbered("CL", text) | Q(reference__iexact=text), Q(reference__icontains=text)),
-        Invoice: _invoice_tests(text),
+        Invoice: (Q(number__iexact=text), Q(number__icontains=text)),
         Adjustment: (numbered("A", text, bare=False), NOTHING),
         Notice: (numbered("N", text, bare=False), NOTHING),
     }
@@ -71,12 +71,6 @@ def _is_account(text: str, path: str = "") -> Q:
     if re.fullmatch(r"[0-9]{3,4}", text):
         exact |= Q(**{f"{path}cics__contains": text.zfill(4)})
     return exact
-
-
-def _invoice_tests(text: str) -> tuple[Q, Q]:
-    """Ignoring case is slow over so many rows, so only the whole number is matched that way."""
-    whole = Invoice.objects.filter(number__iexact=text).values("pk")
-    return Q(pk__in=whole), Q(number__contains=text) | Q(number__contains=text.upper())
 
 
 def _hits(rows: QuerySet, exact: Q, near: Q) -> Hits:

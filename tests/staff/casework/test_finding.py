@@ -13,7 +13,7 @@ def rows(world):
     zenith = world.account(ban="404-555-01009", customer=world.add_customer("Zenith Carrier"))
     actor = world.actor("2025-02-01")
     invoice = invoices.record_invoice(
-        actor, account, "INV-77", Decimal(100), due=actor.today(world.company)
+        actor, account, "Inv-77", Decimal(100), due=actor.today(world.company)
     )
     claim = claims.raise_claim(actor, invoice, Decimal(10), reference="THEIRS-9")
     case = data_requests.request_data(actor, account, PVU).case
@@ -43,7 +43,8 @@ def test_anything_else_lists_what_matches(world, desk, rows):
     assert "Accounts 404-555-0100" in text
     assert f"Cases {rows['case']}" in text
     assert "Zenith" not in text
-    assert "INV-77" in desk.read("search", q="nv-7")
+    for part in ("nv-7", "NV-7", "inv"):
+        assert "Inv-77" in desk.read("search", q=part)
     world.account(ban="SECOND", cics="0288")
     assert "SECOND" in desk.read("search", q="0288")
 
