@@ -18,7 +18,9 @@ app.autodiscover_tasks()
 
 @worker_process_init.connect
 def spare_the_collector(**_: Any) -> None:
-    gc.freeze()  # re-rating allocates much, and each full collection would walk all loaded code
+    """Re-rating makes many short-lived objects. At the defaults, collecting takes a tenth of it."""
+    gc.freeze()  # or each full collection would walk all loaded code
+    gc.set_threshold(100_000)
 
 
 @beat_init.connect
