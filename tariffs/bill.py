@@ -31,10 +31,6 @@ class Line(NamedTuple):
     multiplier: Multiplier
     cents: int
 
-    @property
-    def amount(self) -> Decimal:
-        return _dollars(self.cents)
-
 
 class Split(NamedTuple):
     """Minutes by measured jurisdiction, and the buckets that they went to."""

@@ -12,11 +12,11 @@ from tariffs import editing
 from tariffs.describe import describe
 from tariffs.errors import FileError
 from tariffs.pack import RULES_FILE, Pack
+from tariffs.schema import NO_CLAUSE
 from tariffs.settings import reading_title
 from tariffs.terms import FACTOR_KINDS
 from tariffs.yamlfile import Place, YamlFile, dump
 
-NO_CLAUSE = "General"  # what a reading cites when the whole tariff is silent
 # In the rules themselves, so that it follows a pack that is downloaded and uploaded again.
 BORROWED = "# These clause numbers are another tariff's. Remove this line once they are checked.\n"
 

@@ -64,7 +64,7 @@ class Pack:
         """Readings as traces and letters show them."""
         readings = self.rules.readings
         return [
-            {"id": name, "clause": readings[name].clause, "text": readings[name].text}
+            {"id": name, "clause": readings[name].citation, "text": readings[name].text}
             for name in dict.fromkeys(names)
             if name in readings
         ]

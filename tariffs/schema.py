@@ -25,6 +25,7 @@ Day = Annotated[date, Strict()]
 Text = Annotated[str, Field(min_length=1)]
 Name = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$", max_length=80)]
 Clause = Annotated[str, Field(min_length=1, max_length=60)]
+NO_CLAUSE = "General"  # what a reading cites when the whole tariff is silent
 
 
 class Section(BaseModel):
@@ -38,6 +39,10 @@ class Reading(Section):
     text: Text
     reason: Text
     settings: tuple[str, ...] = ()  # dotted paths of the keys that carry the choice
+
+    @property
+    def citation(self) -> str:
+        return "" if self.clause == NO_CLAUSE else self.clause
 
 
 class Rule(Section):

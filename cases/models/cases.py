@@ -2,6 +2,7 @@
 
 from django.db import models
 from django.db.models import F, Q
+from django.utils.text import capfirst
 
 from cases.models.accounts import Account
 from cases.models.base import AboutFactor, PeriodField, one_of, percentage
@@ -85,8 +86,7 @@ class Case(AboutFactor):
 
     @property
     def title(self) -> str:
-        label = self.factor_label or "noncompliance"
-        return label[0].upper() + label[1:]
+        return capfirst(self.factor_label or "noncompliance")
 
     @property
     def open_audit(self) -> "Audit | None":

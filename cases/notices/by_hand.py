@@ -27,12 +27,11 @@ def waiting(company: Company) -> QuerySet[Mail, int]:
     copies = Mail.objects.filter(
         state__in=_stranded(),
         owed=True,
-        kind=Mail.Kind.NOTICE,
         company=company,
         notice__received_on=None,
         notice__acknowledged_at=None,
         notice__tracking="",
-    ).exclude(notice__kind=Notice.Kind.FILING_RECEIPT)
+    )
     return copies.order_by().values_list("notice", flat=True)
 
 

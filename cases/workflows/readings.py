@@ -11,7 +11,6 @@ from cases.access import Actor
 from cases.models import Tariff
 from cases.models.readings import ReadingDecision
 from cases.workflows import tariffs, values
-from tariffs.clauses import NO_CLAUSE
 from tariffs.editing import edited
 from tariffs.errors import Refusal
 from tariffs.pack import Pack
@@ -61,7 +60,7 @@ def standings(tariff: Tariff, pack: Pack | None = None) -> dict[str, Standing]:
     return {
         name: Standing(
             name,
-            "" if reading.clause == NO_CLAUSE else reading.clause,
+            reading.citation,
             reading.text,
             reading.reason,
             carried_by(settings, reading.settings),

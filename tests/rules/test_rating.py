@@ -48,9 +48,9 @@ def minutes(
 
 def amounts(rating):
     return {
-        (line.price.bucket, line.price.rate.element): str(line.amount)
-        for line in rating.lines
-        if line.amount
+        (line["bucket"], line["element"]): line["amount"]
+        for line in rating.trace()["lines"]
+        if Decimal(line["amount"])
     }
 
 
@@ -211,6 +211,12 @@ def test_only_inter_mta_wireless_minutes_are_access():
     )
     assert rating.splits[0].buckets == {"intrastate": 10_000, "local": 90_000}
     assert rating.total == Decimal("200.00")
+
+
+def test_a_reading_that_rests_on_no_clause_cites_none():
+    trace = rate("fusion-ok", [minutes(100)]).trace()
+    assert "" in {reading["clause"] for reading in trace["readings"]}
+    assert "General" not in {reading["clause"] for reading in trace["readings"]}
 
 
 def test_a_trace_shows_the_arithmetic_the_clause_and_the_readings():

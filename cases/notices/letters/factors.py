@@ -3,11 +3,9 @@
 from collections.abc import Collection
 from decimal import Decimal
 
-from cases.models import (
-    Audit,
-    Determination,
-    Filing,
-)
+from django.utils.text import capfirst
+
+from cases.models import Audit, Determination, Filing
 from cases.notices.letters.wording import Kind, Letter, clauses, under
 from tariffs import schema
 from tariffs.calendar import spell
@@ -35,7 +33,7 @@ def filing_receipt(pack: Pack, filings: list[Filing], waiting: Collection[int]) 
         )
     particulars = [
         (
-            filing.key.label[0].upper() + filing.key.label[1:],
+            capfirst(filing.key.label),
             f"{pack.state(filing.key, filing.value)}, "
             f"{'on file' if filing.pk in waiting else 'in effect'} from "
             f"{filing.first_period.label}{_lateness(filing)}",
