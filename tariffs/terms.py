@@ -42,7 +42,7 @@ GROUNDS = {
 DEVELOP_REASONS = {
     "no_order": "Usage arrived with no service order or report",
     "stale": "The factor has not been updated",
-    "no_data": "The requested data did not come",
+    "no_data": "The requested data did not come in time",
     "inadequate_data": "The data does not support the factor",
 }
 DELIVERY_METHODS = {

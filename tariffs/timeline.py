@@ -1,10 +1,11 @@
 """Which factor governs a period, as known at a moment: one pure function of the facts."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from itertools import product
 from typing import Any, NamedTuple
 
 from tariffs.calendar import spell
@@ -13,6 +14,8 @@ from tariffs.periods import Period
 from tariffs.schema import FactorRules
 from tariffs.terms import FactorKey, plain
 from tariffs.windows import Windows
+
+SETTLED = ("agreed", "audit")  # the sources that revise the customer's own factor
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -117,9 +120,7 @@ class Timeline:
     def received_by(self, day: date) -> "Timeline":
         """The same, without the reports that came after `day`."""
         reports = Reports(report for report in self.reports if report.on <= day)
-        return Timeline(
-            self.pack, reports, self.rulings, self.moment, self.bill_day, self.call_detail
-        )
+        return self._with(reports, self.rulings)
 
     def governing(self, key: FactorKey, period: Period) -> Factor:
         """The value to rate with: for a PVU, the customer's combined with the company's."""
@@ -179,6 +180,40 @@ class Timeline:
             if report := next(self._in_effect(scope, period, party), None):
                 return report
         return None
+
+    def highest_filed(self, key: FactorKey, periods: Sequence[Period]) -> Decimal | None:
+        """Of any class, if `key` is the general one."""
+        filed = (self.filed(each, period) for each in self._classes(key) for period in periods)
+        return max((report.value for report in filed if report), default=None)
+
+    def highest(self, key: FactorKey, first: Period) -> Decimal | None:
+        """The same from `first` on, with an agreed or audited figure in place of its report."""
+        settled = [ruling for ruling in self.rulings if ruling.source in SETTLED]
+        own = self._with(self._reports, settled)
+        last = max([first, *(fact.first_period for fact in (*self.reports, *settled))])
+        found: list[Factor | Report | None] = []
+        for each, period in product(self._classes(key), first.through(last)):
+            share = own.customer_share(each, period)
+            found.append(share if share.source in SETTLED else self.filed(each, period))
+        return max((f.value for f in found if f and f.value is not None), default=None)
+
+    def last_undisputed(self, key: FactorKey, contested_from: Period) -> Period:
+        """The period before the contested ones, or before that quarter's contested report."""
+        before, report = contested_from - 1, self.filed(key, contested_from)
+        if (
+            report
+            and contested_from.quarter <= report.first_period <= before
+            and self.customer_share(key, before).source == "report"
+            and self.filed(key, report.first_period - 1)
+        ):
+            return report.first_period - 1
+        return before
+
+    def _classes(self, key: FactorKey) -> set[FactorKey]:
+        return {key} if key.traffic_class else {r.key for r in self.reports if r.key.general == key}
+
+    def _with(self, reports: Reports, rulings: list[Ruling]) -> "Timeline":
+        return Timeline(self.pack, reports, rulings, self.moment, self.bill_day, self.call_detail)
 
     def _knows(self, fact: Fact) -> bool:
         return fact.known_at <= self._utc and not (fact.voided_at and fact.voided_at <= self._utc)

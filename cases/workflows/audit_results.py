@@ -45,13 +45,9 @@ def foresee(
 ) -> tuple[audits.Finding, audits.Reach]:
     """What completing an audit with this value would find, and the periods that it would govern."""
     account, rule, contested = matter.account, rulings.audit_rule(audit), audit.case.contested_from
-    if rule.result.governs == "audited_periods":
-        reported = disputes.reported(matter, audit.covers_to, audit.covers_to)
-    else:
-        reported = disputes.reported(matter, contested or account.period_of(audit.opened_on))
     finding = audits.Finding(
         value=value,
-        reported=reported,
+        reported=_judged_against(matter, audit, rule.result),
         completed_on=matter.on,
         contested_from=contested,
         covers=audit.covers_from and (audit.covers_from, audit.covers_to),
@@ -60,6 +56,16 @@ def foresee(
     )
     limitation = account.company.limitation_months
     return finding, audits.reach(rule.result, finding, account.bill_day, limitation)
+
+
+def _judged_against(matter: Matter, audit: Audit, rule: schema.AuditResult) -> Decimal | None:
+    if rule.governs == "audited_periods":
+        timeline = matter.work.ledger().timeline(audit.covers_to)
+        return timeline.highest_filed(matter.key, audit.covers_from.through(audit.covers_to))
+    first = audit.case.contested_from or matter.account.period_of(audit.opened_on)
+    # A later, higher report must not cost the customer the re-rating of what was disputed.
+    received_by = None if rule.upheld_rerates_contested else audit.opened_on
+    return disputes.reported(matter, first, received_by)
 
 
 def complete_audit(

@@ -66,7 +66,7 @@ def check_develop(matter: Matter, reason: str | None = None) -> schema.Developme
         text = f"This tariff does not let the company develop a factor because {why}."
         raise Refusal(text, clause=clause, field="reason")
     rule = grounds[reason]
-    _GROUNDS[reason](matter, rule.clause)
+    _GROUNDS[reason](matter, rule)
     return rule
 
 
@@ -158,22 +158,25 @@ def _last_filed(matter: Matter) -> date | None:
     return max(filings.values_list("received_on", flat=True), default=None)
 
 
-def _no_order(matter: Matter, clause: str) -> None:
+def _no_order(matter: Matter, rule: schema.Development) -> None:
     if last := _last_filed(matter):
-        raise Refusal(f"The customer filed this factor on {spell(last)}.", clause=clause)
+        raise Refusal(f"The customer filed this factor on {spell(last)}.", clause=rule.clause)
 
 
-def _stale(matter: Matter, clause: str) -> None:
+def _stale(matter: Matter, rule: schema.Development) -> None:
     last, reports = _last_filed(matter), matter.rules.reports
     months = reports.stale_after_months or 0 if reports else 0
     if last and matter.on < add_months(last, months):
         reason = f"The factor was filed on {spell(last)}, less than {months} months ago."
-        raise Refusal(reason, clause=clause, allowed_from=add_months(last, months))
+        raise Refusal(reason, clause=rule.clause, allowed_from=add_months(last, months))
 
 
-def _no_data(matter: Matter, clause: str) -> None:
-    running = None
+def _no_data(matter: Matter, rule: schema.Development) -> None:
+    """Data that came late ends this ground, unless the remedy lasts until staff accept the data."""
+    running, clause = None, rule.clause
     for deadline in rulings.data_clocks(matter.require_case(clause)):
+        if deadline.done_on and deadline.done_on <= matter.on and not rule.until_data_accepted:
+            continue
         if deadline.status == "missed" and deadline.due < matter.on:
             return
         if deadline.status in ("open", "missed"):
@@ -186,10 +189,11 @@ def _no_data(matter: Matter, clause: str) -> None:
     raise Refusal(reason, clause=clause, allowed_from=max(running.due + DAY, matter.on))
 
 
-def _inadequate_data(matter: Matter, clause: str) -> None:
+def _inadequate_data(matter: Matter, rule: schema.Development) -> None:
     requests = matter.case.requests.filter(by="company") if matter.case else None
     if requests is None or not requests.filter(answered_on__lte=matter.on).exists():
-        raise Refusal("The customer's data must first be requested and received.", clause=clause)
+        reason = "The customer's data must first be requested and received."
+        raise Refusal(reason, clause=rule.clause)
 
 
 _GROUNDS = {

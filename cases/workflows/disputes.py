@@ -22,19 +22,13 @@ from tariffs.windows import check_in_use
 Source = Determination.Source
 
 
-def reported(matter: Matter, first: Period, last: Period | None = None) -> Decimal | None:
-    """The highest factor in question: of any class, for any period from `first` through `last`.
+def reported(matter: Matter, first: Period, received_by: date | None = None) -> Decimal | None:
+    """The customer's highest factor from `first` on, among the reports in by the dispute's date.
 
-    With no `last`, the periods run on, but reports that came after the dispute are not in it.
+    Where an agreement or an audit had replaced a report, its figure is the customer's factor.
     """
-    timeline, key = matter.work.ledger().timeline(first), matter.key
-    if not last:
-        asked = (matter.case and matter.case.disputed_on) or matter.on
-        timeline = timeline.received_by(asked)
-        last = max([first, *(report.first_period for report in timeline.reports)])
-    keys = {key} if key.traffic_class else {r.key for r in timeline.reports if r.key.general == key}
-    filed = (timeline.filed(each, period) for each in keys for period in first.through(last))
-    return max((report.value for report in filed if report), default=None)
+    asked = received_by or (matter.case and matter.case.disputed_on) or matter.on
+    return matter.work.ledger().timeline(first).received_by(asked).highest(matter.key, first)
 
 
 def check_dispute(matter: Matter) -> schema.Dispute:

@@ -95,6 +95,7 @@ def fallbacks(case: Case) -> QuerySet[Determination]:
 def start_fallback(work: Work, audit: Audit, first: Period, cause: str, why: str) -> Determination:
     case, rule = audit.case, audit_rule(audit).fallback
     assert rule and case.contested_from  # the schema allows a fallback only after a dispute
+    timeline = work.ledger().timeline(case.contested_from)
     ruling = determine(
         work,
         case.key,
@@ -104,7 +105,7 @@ def start_fallback(work: Work, audit: Audit, first: Period, cause: str, why: str
         case=case,
         cause=cause,
         first_period=max(first, case.contested_from),
-        undisputed_period=case.contested_from - 1,
+        undisputed_period=timeline.last_undisputed(case.key, case.contested_from),
         outranks=True,
         reason=f"{why}, so the last undisputed factor applies.",
     )

@@ -181,8 +181,8 @@ readings:
     - noncompliance.thirty_days.runs_from
   audit_reach:
     clause: 2.3.3(E)
-    text: A result below the PIU reported for the last audited period favors the company. Staff
-      then choose how far it reaches, within the clause's limits.
+    text: A result is judged against the highest PIU reported for the audited periods. One below
+      it favors the company, and staff then choose how far it reaches, within the clause's limits.
     reason: A lower PIU moves minutes to the dearer intrastate rates, and the clause gives upper
       limits only.
     settings:
