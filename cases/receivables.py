@@ -36,13 +36,14 @@ class Owed(NamedTuple):
 def with_balance(invoices: QuerySet[Invoice]) -> QuerySet[Any]:
     """Adds `balance`, what open claims have `disputed`, and the `due` date after any extension."""
     paid = _total(Payment.objects.live(), "amount")
-    credited = _total(Claim.objects.all(), "credit")
+    claims = Claim.objects.filter(on_late_charge=False)
+    credited = _total(claims, "credit")
     # SQLite adds in floating point; rounding makes a settled invoice exactly zero.
     owed = Round(F("amount") - paid - credited, 2)
     clock = Deadline.objects.filter(invoice=OuterRef("pk"), kind__in=PAYABLE).order_by()
     return invoices.annotate(
         balance=Case(When(voided_at=None, then=owed), default=ZERO, output_field=MONEY),
-        disputed=_total(Claim.objects.filter(state=Claim.State.OPEN), "amount"),
+        disputed=_total(claims.filter(state=Claim.State.OPEN), "amount"),
         due=Coalesce(Subquery(clock.values("due")[:1]), "due_on"),
     )
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from tariffs.calendar import DAY, add_months, is_business_day, months_or_part, roll, spell
 from tariffs.schema import Claims, Conventions, DueDate
-from tariffs.terms import cents, dollars, plain
+from tariffs.terms import cents, dollars, plain, round_half_up
 
 ZERO = Decimal("0.00")
 SUNDAY, MONDAY = 6, 0
@@ -94,7 +94,7 @@ def overpaid_portions(
 
 def interest(method: str, rate: Decimal, portions: Iterable[Portion]) -> Interest:
     """Sum the charge on each portion, rounding once at the end."""
-    total, steps = Fraction(0), []
+    charges, sums = [], []
     for amount, since, until in portions:
         if method == "daily_compound":
             days = (until - since).days
@@ -106,9 +106,15 @@ def interest(method: str, rate: Decimal, portions: Iterable[Portion]) -> Interes
             formula = f"{plain(rate * 100)}% × {months} month{'s' * (months != 1)}"
         else:
             share, formula = Fraction(rate), f"{plain(rate * 100)}%"
-        total += Fraction(amount) * share
-        steps.append(
+        charges.append(Fraction(amount) * share)
+        sums.append(
             f"{dollars(amount)} from {spell(since + DAY)} through {spell(until)}: "
-            f"{dollars(amount)} × {formula} = {dollars(cents(Fraction(amount) * share))}"
+            f"{dollars(amount)} × {formula}"
         )
-    return Interest(cents(total), tuple(steps))
+    total = cents(sum(charges, Fraction(0)))
+    shown, closing = [dollars(cents(charge)) for charge in charges], []
+    if sum(map(cents, charges)) != total:  # in whole cents the lines would not add up
+        shown = [f"${round_half_up(charge, 6):,}" for charge in charges]
+        closing = [f"Together, rounded once: {dollars(total)}"]
+    steps = [f"{words} = {result}" for words, result in zip(sums, shown, strict=True)]
+    return Interest(total, (*steps, *closing))

@@ -131,4 +131,4 @@ def plain(number: Decimal | Fraction | int) -> str:
 
 
 def dollars(amount: Decimal) -> str:
-    return f"-${-amount:,.2f}" if amount < 0 else f"${amount:,.2f}"
+    return f"{'-' * (amount < 0)}${abs(amount):,.2f}"

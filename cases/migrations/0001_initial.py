@@ -1792,6 +1792,7 @@ class Migration(migrations.Migration):
                         decimal_places=2, default=0, max_digits=14, verbose_name="amount withheld"
                     ),
                 ),
+                ("on_late_charge", models.BooleanField(default=False)),
                 ("received_on", models.DateField()),
                 (
                     "state",
@@ -2871,6 +2872,7 @@ class Migration(migrations.Migration):
                             ("review_data", "Review data"),
                             ("chase_data", "Data overdue"),
                             ("develop_factor", "Develop factor"),
+                            ("name_auditor", "Name auditor"),
                             ("complete_audit", "Complete audit"),
                             ("bill_audit_cost", "Bill audit cost"),
                             ("record_receipt", "Record receipt"),

@@ -89,6 +89,8 @@ class Claim(models.Model):
     reason = models.TextField(blank=True)
     amount = models.DecimalField("amount disputed", max_digits=14, decimal_places=2)
     withheld = models.DecimalField("amount withheld", max_digits=14, decimal_places=2, default=0)
+    # It disputes the late charge posted on the invoice, so the invoice's own balance stands.
+    on_late_charge = models.BooleanField(default=False)
     received_on = models.DateField()
     owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
@@ -122,3 +124,7 @@ class Claim(models.Model):
     @property
     def number(self) -> str:
         return f"CL-{self.pk:05}"
+
+    @property
+    def subject(self) -> str:
+        return f"{'the late charge on ' * self.on_late_charge}invoice {self.invoice}"

@@ -148,6 +148,7 @@ class Task(AboutFactor):
         REVIEW_DATA = "review_data", "Review data"
         CHASE_DATA = "chase_data", "Data overdue"
         DEVELOP_FACTOR = "develop_factor", "Develop factor"
+        NAME_AUDITOR = "name_auditor", "Name auditor"
         COMPLETE_AUDIT = "complete_audit", "Complete audit"
         BILL_AUDIT_COST = "bill_audit_cost", "Bill audit cost"
         RECORD_RECEIPT = "record_receipt", "Record receipt"
@@ -184,3 +185,8 @@ class Task(AboutFactor):
 
     def __str__(self) -> str:
         return self.title
+
+    @property
+    def optional(self) -> bool:
+        """The customer waits on the others, so declining one would only hide it."""
+        return self.kind not in (self.Kind.DECIDE_CLAIM, self.Kind.COMPLETE_AUDIT)

@@ -19,6 +19,11 @@ from tariffs.periods import Period, span_label
 from tariffs.terms import FactorKey, dollars, plain
 
 
+def lacks_auditor(audit: Audit) -> bool:
+    on_request = rulings.audit_rule(audit).auditor == "independent_on_request"
+    return not audit.auditor and bool(audit.independent_requested_on or not on_request)
+
+
 def check_complete(matter: Matter) -> Audit:
     audit = matter.require_audit()
     rule = rulings.audit_rule(audit)
@@ -28,8 +33,7 @@ def check_complete(matter: Matter) -> Audit:
         if matter.on < notice.due:
             reason = "An audit cannot be completed before its notice has run."
             raise Refusal(reason, clause=notice.clause, allowed_from=notice.due)
-    independent = rule.auditor != "independent_on_request" or audit.independent_requested_on
-    if independent and not audit.auditor:
+    if lacks_auditor(audit):
         raise Refusal("Name the independent auditor first.", clause=rule.clause)
     if rule.auditor == "agreed_independent" and not audit.auditor_agreed_on:
         raise Refusal("Both sides must first agree on the auditor.", clause=rule.clause)

@@ -5,11 +5,11 @@ from decimal import Decimal
 
 from cases import access
 from cases.access import Actor
-from cases.models import Account, Audit, Case, Deadline, Determination, Task
+from cases.models import Account, Audit, Case, Deadline, Determination, Notice, Task
 from cases.notices import issuing, letters
 from cases.notices.issuing import BY_EMAIL, Delivery
-from cases.workflows import clocks, rulings, values
-from cases.workflows.matter import Matter, factor_step, stop_clocks
+from cases.workflows import audit_results, clocks, rulings, values
+from cases.workflows.matter import Matter, cancel_drafts, factor_step, stop_clocks
 from cases.workflows.step import step
 from tariffs import schema
 from tariffs.calendar import spell
@@ -104,6 +104,7 @@ def request_independent_auditor(
         audit.independent_requested_on = matter.on
         audit.auditor = audit.auditor_named_by = ""
         summary = "The customer asked for an independent auditor, at its own cost."
+        _ask_for_auditor(matter, audit, f"{summary} Name one.")
         return _save(matter, audit, "independent_auditor_requested", summary)
 
 
@@ -120,6 +121,7 @@ def name_auditor(actor: Actor, account: Account, key: FactorKey, auditor: str) -
         audit = check_name_auditor(matter)
         audit.auditor = values.words(auditor, "auditor", 200)
         audit.auditor_named_by, audit.auditor_agreed_on = matter.work.party, None
+        matter.work.close_tasks(Task.Kind.NAME_AUDITOR, case=audit.case)
         summary = f"The {matter.work.party} named {audit.auditor} as auditor."
         return _save(matter, audit, "auditor_named", summary)
 
@@ -189,6 +191,8 @@ def submit_finding(actor: Actor, case: Case, value: Decimal | int, note: str = "
         audit.finding, audit.finding_note = values.percent(value, rule.clause, whole=False), note
         summary = f"The auditor found {matter.pack.state(case.key, audit.finding)}. {note}".strip()
         title = f"The auditor found {plain(audit.finding)}%. Complete the audit."
+        if audit_results.lacks_auditor(audit):
+            _ask_for_auditor(matter, audit, f"Name the auditor; {actor.user} gave the finding.")
         work.close_tasks(Task.Kind.COMPLETE_AUDIT, case=case)
         work.open_task(Task.Kind.COMPLETE_AUDIT, title, rule.clause, key=case.key, case=case)
         return _save(matter, audit, "finding_submitted", summary)
@@ -210,14 +214,20 @@ def withdraw_audit(
         stop_clocks(matter.work, audit.deadlines.all(), matter.on)
         for fallback in rulings.fallbacks(case):
             matter.work.void(fallback)
+        cancel_drafts(case.notices.filter(kind=Notice.Kind.FACTOR_CHANGE))
         audit.ended_on, matter.audit = matter.on, None
         _save(matter, audit, "audit_withdrawn", f"The audit was withdrawn: {values.words(reason)}")
-        matter.work.close_tasks(Task.Kind.COMPLETE_AUDIT, case=case)
+        matter.work.close_tasks(Task.Kind.COMPLETE_AUDIT, Task.Kind.NAME_AUDITOR, case=case)
         if case.disputed_on or case.determinations.live().exists():
             matter.advance(Case.Stage.DISPUTED if case.disputed_on else Case.Stage.DEVELOPED)
         else:
             matter.close(Case.Outcome.WITHDRAWN)
     return audit
+
+
+def _ask_for_auditor(matter: Matter, audit: Audit, title: str) -> None:
+    clause = rulings.audit_rule(audit).clause
+    matter.work.open_task(Task.Kind.NAME_AUDITOR, title, clause, key=matter.key, case=audit.case)
 
 
 def _save(matter: Matter, audit: Audit, action: str, summary: str) -> Audit:

@@ -82,6 +82,8 @@ def decline_task(actor: Actor, task: Task, reason: str) -> None:
         task.refresh_from_db()
         if task.state != Task.State.OPEN:
             raise Refusal(f"This task is already {task.state}.")
+        if not task.optional:
+            raise Refusal("This cannot be declined. Decide the matter, or withdraw it.")
         task.state, task.closed_on = Task.State.DECLINED, work.today
         task.save()
         summary = f"Declined: {task.title} Reason: {values.words(reason)}"

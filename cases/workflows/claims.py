@@ -8,12 +8,13 @@ from cases.access import Actor
 from cases.models import Adjustment, Claim, Deadline, Invoice, Task
 from cases.notices import issuing, letters
 from cases.notices.issuing import BY_EMAIL, Delivery
-from cases.workflows import drafts, invoices, values
+from cases.workflows import drafts, invoices, late_charges, values
 from cases.workflows.step import step
 from cases.workflows.work import Work
 from tariffs import schema
 from tariffs.calendar import spell
 from tariffs.errors import Refusal
+from tariffs.payments import ZERO
 from tariffs.terms import dollars
 
 
@@ -44,7 +45,9 @@ def raise_claim(
             text = f"The last day to object to invoice {invoice} was {spell(limit.due)}."
             raise Refusal(text, clause=rule.clause, field="invoice")
         amount, withheld = values.money(amount), values.money(withheld, "withheld", zero=True)
-        _check_room(invoice, amount)
+        # With none posted here, a late charge can only be a line of the invoice itself.
+        on_late_charge = category == Claim.Category.LATE_CHARGE and late_charges.posted(invoice) > 0
+        _check_room(invoice, amount, on_late_charge)
         if withheld > amount:
             raise Refusal("More is withheld than is disputed.", field="withheld")
         reference = reference.strip() and values.words(reference, "reference", 40)
@@ -58,10 +61,11 @@ def raise_claim(
             reason=reason,
             amount=amount,
             withheld=withheld,
+            on_late_charge=on_late_charge,
             received_on=on,
-            owner=work.account.owner,
+            owner_id=work.account.owner_id or work.any_worker(),
         )
-        summary = f"Claim {claim} disputes {dollars(amount)} of invoice {invoice}."
+        summary = f"Claim {claim} disputes {dollars(amount)} of {claim.subject}."
         after = {"amount": amount, "withheld": withheld, "received_on": on}
         work.log("claim_raised", summary, subject=claim, clause=rule.clause, after=after)
         _ask_for_decision(work, claim)
@@ -104,7 +108,8 @@ def resolve_claim(
             clause=rule.clause,
             trace={"steps": steps, "missing": [], "readings": []},
         )
-        issuing.send(work, letters.claim_decision(claim, rule), delivery, claim=claim)
+        letter = letters.claim_decision(claim, rule, _still_withheld(work, claim))
+        issuing.send(work, letter, delivery, claim=claim)
     return claim
 
 
@@ -125,11 +130,22 @@ def reopen(work: Work, claim: Claim) -> None:
     _ask_for_decision(work, claim)
 
 
-def _check_room(invoice: Invoice, amount: Decimal) -> None:
-    taken = sum(c.amount if c.state == Claim.State.OPEN else c.credit for c in invoice.claims.all())
-    if amount > (room := invoice.amount - taken):
-        reason = f"Only {dollars(room)} of invoice {invoice} is left to dispute."
+def _check_room(invoice: Invoice, amount: Decimal, on_late_charge: bool) -> None:
+    alike = invoice.claims.filter(on_late_charge=on_late_charge)
+    taken = sum(c.amount if c.state == Claim.State.OPEN else c.credit for c in alike)
+    room = (late_charges.posted(invoice) if on_late_charge else invoice.amount) - taken
+    if amount > room:
+        what = Claim(invoice=invoice, on_late_charge=on_late_charge).subject
+        reason = f"Only {dollars(max(room, ZERO))} of {what} is left to dispute."
         raise Refusal(reason, field="amount")
+
+
+def _still_withheld(work: Work, claim: Claim) -> Decimal:
+    """Whatever the claim said, no more than is unpaid of the invoice."""
+    if claim.on_late_charge:
+        return ZERO
+    unpaid = late_charges.balance(work.invoices[claim.invoice_id])
+    return max(min(claim.withheld - claim.credit, unpaid), ZERO)
 
 
 def _ask_for_decision(work: Work, claim: Claim) -> None:

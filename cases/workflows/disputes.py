@@ -219,7 +219,6 @@ def withdraw(
             else:
                 ends = _governs_until(matter, ruling)
                 rulings.end_span(matter.work, ruling, ends, carries_on=False, outranks=True)
-        case.notices.filter(state="draft").update(state="cancelled")
         return matter.close(Case.Outcome.WITHDRAWN)
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from cases.models import Adjustment, Claim, Deadline, Invoice
 from cases.workflows import clocks, drafts
 from cases.workflows.work import Work
-from tariffs import payments
+from tariffs import payments, schema
 from tariffs.payments import ZERO, Dated, Portion
 from tariffs.terms import dollars
 
@@ -19,7 +19,12 @@ def receipts(invoice: Invoice) -> list[Dated]:
 
 
 def credits(invoice: Invoice) -> list[Dated]:
-    return [Dated(c.closed_on, c.credit) for c in invoice.claims.all() if c.closed_on and c.credit]
+    return [Dated(c.closed_on, c.credit) for c in _claims(invoice) if c.closed_on and c.credit]
+
+
+def posted(invoice: Invoice) -> Decimal:
+    """The late charge on it so far."""
+    return drafts.total(list(invoice.adjustments.filter(kind=Kind.LATE_CHARGE)), State.POSTED)
 
 
 def balance(invoice: Invoice) -> Decimal:
@@ -47,6 +52,14 @@ def assess_all(work: Work) -> bool:
     return bool(invoices)
 
 
+def _claims(invoice: Invoice, on_late_charge: bool = False) -> list[Claim]:
+    return [claim for claim in invoice.claims.all() if claim.on_late_charge == on_late_charge]
+
+
+def _withheld(invoice: Invoice) -> Decimal:
+    return sum((c.withheld for c in _claims(invoice) if c.state == Claim.State.OPEN), ZERO)
+
+
 def _settled_on(invoice: Invoice) -> date | None:
     owed = invoice.amount
     for on, amount in sorted(
@@ -70,12 +83,9 @@ def _assess(work: Work, invoice: Invoice) -> None:
     overpaid: list[Portion] = []
     exempt = (invoice.final and not rule.on_final_bill) or (clock and clock.awaits_receipt)
     if not (invoice.voided_at or exempt):
-        withheld = sum(
-            (c.withheld for c in invoice.claims.all() if c.state == Claim.State.OPEN), ZERO
-        )
         chargeable = invoice.amount - (invoice.local_taxes if rule.less_local_taxes else 0)
         late = payments.late_portions(
-            rules.claims, chargeable, due, work.today, paid, credited, withheld
+            rules.claims, chargeable, due, work.today, paid, credited, _withheld(invoice)
         )
     if rule.on_refunds and not invoice.voided_at:
         overpaid = payments.overpaid_portions(invoice.amount, due, paid, credited)
@@ -95,18 +105,18 @@ def _draft(
     method, rate = (
         (rule.method, rule.rate) if rule.method else (company.late_method, company.late_rate)
     )
-    amount, steps, missing = None, [], []
+    steps: list[str] = []
+    amount, missing = None, []
     if portions and rate is None:
-        missing = ["This tariff gives no late rate. Enter one in the company's settings."]
+        missing = ["This tariff gives no late rate. Enter one under Set-up, Edit the procedures."]
     else:
-        sign = 1 if kind == Kind.LATE_CHARGE else -1
         accrued = payments.interest(method, rate or ZERO, portions)
-        posted = sign * drafts.total(earlier, State.POSTED)
-        waived = max(sign * drafts.total(earlier, State.DECLINED), ZERO)
-        owed = accrued.amount - posted
-        amount = sign * (max(owed - waived, ZERO) if owed > 0 else owed)
-        steps = [*accrued.steps, f"Less what is already posted: {dollars(posted)}"]
-        steps += [f"Less what was waived: {dollars(waived)}"] if waived and owed > 0 else []
+        if kind == Kind.LATE_CHARGE:
+            credited = sum((c.credit for c in _claims(invoice, on_late_charge=True)), ZERO)
+            amount, steps = _remainder(accrued, earlier, 1, credited)
+            steps = [*_exemptions(invoice, pack.rules.billing.claims, portions), *steps]
+        else:
+            amount, steps = _remainder(accrued, earlier, -1, ZERO)
     what = "Late charge" if kind == Kind.LATE_CHARGE else "Interest on the refund"
     drafts.replace(
         work,
@@ -119,3 +129,26 @@ def _draft(
         clause=rule.clause,
         trace={"steps": steps, "missing": missing, "readings": pack.cite(rule.readings)},
     )
+
+
+def _remainder(
+    accrued: payments.Interest, earlier: list[Adjustment], sign: int, credited: Decimal
+) -> tuple[Decimal, list[str]]:
+    """What is still to post. A sum waived, or credited on a claim, is not charged or paid again."""
+    standing = sign * drafts.total(earlier, State.POSTED) - credited
+    waived = max(sign * drafts.total(earlier, State.DECLINED), ZERO) + credited
+    owed = accrued.amount - standing
+    net = f", net of {dollars(credited)} credited on claims" if credited else ""
+    steps = [*accrued.steps, f"Less what is already posted{net}: {dollars(standing)}"]
+    steps += [f"Less what was waived: {dollars(waived)}"] if waived and owed > 0 else []
+    return sign * (max(owed - waived, ZERO) if owed > 0 else owed), steps
+
+
+def _exemptions(invoice: Invoice, rule: schema.Claims, portions: list[Portion]) -> list[str]:
+    """Why less bears the charge than did before."""
+    if rule.may_withhold and (withheld := _withheld(invoice)):
+        return [
+            f"{dollars(withheld)} is withheld under an open claim. Its late charge waits for the "
+            "decision, and is then drafted on whatever is denied."
+        ]
+    return [] if portions else ["No part of the invoice now bears a late charge."]

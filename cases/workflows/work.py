@@ -104,7 +104,7 @@ class Work:
             self.account.tasks.create(
                 title=title,
                 clause=clause,
-                owner_id=owner_id or self._any_worker(),
+                owner_id=owner_id or self.any_worker(),
                 opened_on=self.today,
                 **same,
             )
@@ -115,6 +115,6 @@ class Work:
             tasks = tasks.filter(kind__in=kinds)
         tasks.update(state=Task.State.DONE, closed_on=self.today)
 
-    def _any_worker(self) -> int | None:
+    def any_worker(self) -> int | None:
         staff = self.account.company.memberships.filter(role__in=access.WORKERS)
         return staff.values_list("user", flat=True).first()

@@ -64,7 +64,7 @@ def task_links(task: Task) -> list[Link]:
         case Task.Kind.DEVELOP_FACTOR:
             stale = deadline and deadline.kind == Deadline.Kind.UPDATE
             return [_step(task, "develop_factor", f"?reason={'stale' if stale else 'no_data'}")]
-        case Task.Kind.COMPLETE_AUDIT | Task.Kind.BILL_AUDIT_COST:
+        case Task.Kind.NAME_AUDITOR | Task.Kind.COMPLETE_AUDIT | Task.Kind.BILL_AUDIT_COST:
             return [_step(task, task.kind)]
         case Task.Kind.ENFORCE:
             return [_step(task, "record_cure"), _step(task, "record_enforcement")]

@@ -2,6 +2,7 @@
 
 from itertools import chain
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -16,7 +17,7 @@ from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import EXPORTS, Column, list_page, table
 from accessaudit.web.pages import Request, fetch, form_view, page, rows
 from cases import access, variance
-from cases.models import Account, Claim
+from cases.models import Account, Adjustment, Claim
 from cases.workflows import casework, claims
 from tariffs.terms import dollars
 
@@ -84,7 +85,7 @@ def claim_page(request: Request, pk: int) -> HttpResponse:
         "comparison": comparison,
         # The arithmetic is drawn as an adjustment's would be, without an amount to post.
         "lines": comparison and {"number": claim, "trace": comparison.trace(), "amount": None},
-        "table": table(claim.adjustments.all(), RELATED),
+        "table": table(_credits(claim), RELATED),
         "timeline": timeline_of(request, claim.account, [claim, *chain(*(p.all() for p in parts))]),
         "owner_form": forms.OwnerForm(
             staff=workers(request.company), initial={"owner": claim.owner}
@@ -128,8 +129,8 @@ def resolve(request: Request, pk: int) -> HttpResponse:
         bind(request, forms.ResolutionForm, initial={"on": request.today}),
         decide,
         title=f"Resolve claim {claim}",
-        lead=f"{claim.account.customer} disputes {dollars(claim.amount)} of invoice "
-        f"{claim.invoice}. The letter goes now; any credit is drafted for approval.",
+        lead=f"{claim.account.customer} disputes {dollars(claim.amount)} of "
+        f"{claim.subject}. The letter goes now; any credit is drafted for approval.",
         button="Resolve the claim",
         back=address(claim),
         done="The claim is resolved, and the letter is issued.",
@@ -171,6 +172,14 @@ def assign(request: Request, pk: int) -> HttpResponse:
         back=address(claim),
         done="The claim has its new owner.",
     )
+
+
+def _credits(claim: Claim) -> QuerySet[Adjustment]:
+    """With any interest on a refund, which is worked out for the invoice as a whole."""
+    interest = claim.invoice.adjustments.filter(kind=Adjustment.Kind.REFUND_INTEREST)
+    earned = claim.credit and not claim.on_late_charge
+    standing = interest.exclude(state=Adjustment.State.SUPERSEDED) if earned else interest.none()
+    return claim.adjustments.all() | standing
 
 
 def _claim(request: Request, pk: int) -> Claim:

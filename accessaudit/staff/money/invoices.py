@@ -152,7 +152,10 @@ def record_payment(request: Request, pk: int) -> HttpResponse:
     owed = late_charges.balance(invoice)
 
     def record(form: forms.PaymentForm) -> str:
-        invoices.record_payment(request.actor, invoice, **form.given())
+        payment = invoices.record_payment(request.actor, invoice, **form.given())
+        if (excess := payment.amount - max(owed, ZERO)) > 0:
+            text = f"That is {dollars(excess)} more than was owed. If it is a mistake, void it."
+            messages.warning(request, text)
         return address(invoice)
 
     initial = {"on": request.today, "amount": owed if owed > 0 else None}

@@ -32,19 +32,18 @@ def audit_bill(audit: Audit, invoice: Invoice, deadline: Deadline) -> Letter:
     )
 
 
-def claim_decision(claim: Claim, rule: schema.Claims) -> Letter:
+def claim_decision(claim: Claim, rule: schema.Claims, owed: Decimal) -> Letter:
     outcome = (
         "denied"
         if not claim.credit
         else "allowed in " + ("full" if claim.credit == claim.amount else "part")
     )
-    owed = claim.withheld - claim.credit
     return Letter(
         Kind.CLAIM_DECISION,
         f"Decision on claim {claim.reference or claim.number}",
         rule.clause,
         [
-            f"We have reviewed your claim against invoice {claim.invoice} under "
+            f"We have reviewed your claim against {claim.subject} under "
             f"{under(rule.clause)}. It is {outcome}."
             + " The credit will be confirmed in an adjustment statement."
             * bool(claim.credit),

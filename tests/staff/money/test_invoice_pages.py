@@ -124,3 +124,19 @@ def test_queries_do_not_grow_with_the_list(add, sign_in, count_queries):
     for number in "ABC":
         add(number, 10, 4)
     assert count_queries(client, reverse("staff:invoices")) == few
+
+
+def test_an_overpayment_is_pointed_out_and_a_claim_shows_its_interest(world, sign_in):
+    actor, client = world.actor("2025-04-01"), sign_in("analyst")
+    invoice = invoices.record_invoice(
+        actor, world.account(), "A", Decimal(1200), due=D("2025-05-01")
+    )
+    typed = {"amount": "1250", "on": "2025-05-01"}
+    page = client.post(reverse("staff:payment_new", args=[invoice.pk]), typed, follow=True)
+    assert "That is $50.00 more than was owed." in page.text
+    claim = claims.raise_claim(world.actor(), invoice, Decimal(1000), on=D("2025-05-01"))
+    claims.resolve_claim(world.actor(), claim, Decimal(1000), on=D("2025-05-02"))
+    page = client.get(reverse("staff:claim", args=[claim.pk]))
+    assert invoice.adjustments.get(kind="refund_interest").amount == Decimal("-0.59")
+    assert all(draft.number in page.text for draft in invoice.adjustments.filter(state="draft"))
+    assert len(page.context["table"]["rows"]) == 2
