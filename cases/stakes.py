@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import prefetch_related_objects
@@ -11,6 +11,7 @@ from cases.ledger import Ledger, Stake
 from cases.models import Case, Determination
 from cases.workflows.development import sample_periods
 from tariffs.periods import Period, span_label
+from tariffs.terms import FactorKey
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,18 @@ def questioned(case: Case, ledger: Ledger) -> tuple[Period, Period | None]:
         return audit.covers_from, audit.covers_to
     if case.contested_from:
         return case.contested_from, None
-    opened = case.account.period_of(case.opened_on)
-    filed = ledger.timeline(opened).filed(case.key, opened)
-    return (filed.first_period if filed else opened), None
+    return likely_start(ledger, case.key, case.opened_on), None
+
+
+def likely_start(ledger: Ledger, key: FactorKey, day: date) -> Period:
+    """Where the report in question starts: one that waits to change the factor, or the current."""
+    current = ledger.account.period_of(day)
+    timeline = ledger.timeline(current)
+    filed = timeline.filed(key, current)
+    waiting = timeline.received_by(day).filed(key, Period.of_month(day).quarter + 3)
+    if waiting and not (filed and filed.value == waiting.value):
+        return waiting.first_period
+    return filed.first_period if filed else current
 
 
 def position(case: Case, ledger: Ledger, first: Period) -> Position | None:
@@ -69,7 +79,8 @@ def position(case: Case, ledger: Ledger, first: Period) -> Position | None:
         measured = ledger.measured_piu(case.key, sample_periods(case.account, ledger.today))
         if measured is not None:
             return Position("the measured traffic", round(measured, 2))
-    before = ledger.timeline(first - 1).customer_share(case.key, first - 1).value
+    period = ledger.timeline(first).last_undisputed(case.key, first)
+    before = ledger.timeline(period).customer_share(case.key, period).value
     if before is None and case.factor_kind == "pvu":
         before = Decimal(0)  # with no factor from the customer, none of its minutes are VoIP
     source = "the last undisputed factor" if case.disputed_on else "the preceding factor"

@@ -156,8 +156,22 @@ def receipt(request: Request) -> HttpResponse:
     found = list(receipts.select_related("account").order_by("account__ban", "pk"))
     if not found:
         raise Http404
-    context = {"title": "Receipt for your filing", "first": first, "receipts": found}
+    context: dict[str, Any] = {
+        "title": "Receipt for your filing",
+        "first": first,
+        "receipts": found,
+    }
+    context["unfiled"] = _next_page(request, {notice.account_id for notice in found})
     return render(request, "portal/receipt.html", context)
+
+
+def _next_page(request: Request, filed: set[int]) -> dict[str, int] | None:
+    """The page of the grid after the last one that these accounts are on."""
+    listed = list(rows(request, Account).filter(active=True).values_list("pk", flat=True))
+    last = max((at for at, pk in enumerate(listed) if pk in filed), default=len(listed))
+    done = last // ACCOUNTS_ON_A_PAGE + 1
+    count = len(listed[done * ACCOUNTS_ON_A_PAGE :][:ACCOUNTS_ON_A_PAGE])
+    return {"page": done + 1, "count": count} if count else None
 
 
 def _stated(filing: Filing) -> str:

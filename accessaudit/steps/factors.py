@@ -4,6 +4,7 @@ from django import forms
 
 from accessaudit.steps.base import DatedForm, LetterForm, NoteForm, ReasonForm, StepForm
 from accessaudit.web.fields import DayField, PercentField, PeriodField
+from cases import stakes
 from cases.models import Case
 from cases.workflows import data_requests, development, disputes
 from tariffs.terms import DEVELOP_REASONS, GROUNDS
@@ -56,14 +57,15 @@ class Dispute(LetterForm):
     explanation = (
         "Gives written notice of a dispute. The periods stay contested until the case ends."
     )
-    contested_from = PeriodField(label="First contested period")
+    contested_from = PeriodField(
+        label="First contested period", help_text="Bills from this period on may be re-rated."
+    )
     ground = forms.ChoiceField(choices=list(GROUNDS.items()), widget=forms.RadioSelect)
 
     def fit(self) -> None:
         matter = self.target.matter
-        current = matter.account.period_of(matter.on)
-        filed = matter.work.ledger().timeline(current).filed(matter.key, current)
-        self.initial.setdefault("contested_from", filed.first_period if filed else current)
+        first = stakes.likely_start(matter.work.ledger(), matter.key, matter.on)
+        self.initial.setdefault("contested_from", first)
         if rule := matter.rules.dispute:
             self.fields["ground"].choices = [(g, GROUNDS[g]) for g in rule.grounds]  # type: ignore[attr-defined]
 

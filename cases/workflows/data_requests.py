@@ -80,7 +80,8 @@ def request_data(
             clause=rule.clause,
             after={"sent_on": on, "due": response.due},
         )
-        letter = letters.data_request(request, matter.rules, response, violation)
+        reports = account.filings.live().filter(party="customer", received_on__lte=on, **about(key))
+        letter = letters.data_request(request, matter.rules, response, violation, reports.last())
         clocks.attach(issuing.send(work, letter, delivery, on=on, case=case), response, violation)
     return request
 

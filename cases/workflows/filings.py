@@ -129,6 +129,7 @@ def accept_late(actor: Actor, filing: Filing, reason: str) -> Filing:
             before={"first_period": filing.first_period},
             after={"first_period": first},
         )
+        issuing.send(work, letters.late_acceptance(work.pack, accepted, filing.first_period))
     return accepted
 
 

@@ -16,9 +16,22 @@ def notice(work: Work, filing: Filing) -> None:
     in_time = work.account.filings.live().filter(
         party="customer", basis=Filing.Basis.QUARTERLY, late=False, stands_for=quarter, **about(key)
     )
-    if _may_accept(work, filing) and not in_time.exists():
-        title = f"{text} It may be accepted for this quarter's unbilled periods."
+    work.close_tasks(Task.Kind.ACCEPT_LATE, key=key)  # this report supersedes that one
+    if (
+        _may_accept(work, filing)
+        and not in_time.exists()
+        and (change := would_change(work, filing))
+    ):
+        title = f"{text} It may be accepted for this quarter's unbilled periods. {change}"
         work.open_task(Task.Kind.ACCEPT_LATE, title, filing.clause, key=key, filing=filing)
+
+
+def would_change(work: Work, filing: Filing) -> str:
+    """What accepting it would do, in a sentence; blank if it only repeats the factor in force."""
+    key, period = filing.key, _first_unbilled(work, filing)
+    now = work.ledger().timeline(period).customer_share(key, period).value
+    before, after = work.pack.state(key, now), work.pack.state(key, filing.value)
+    return "" if now == filing.value else f"The factor would go from {before} to {after}."
 
 
 def check_accept(work: Work, filing: Filing) -> Period:
@@ -28,7 +41,7 @@ def check_accept(work: Work, filing: Filing) -> Period:
     if not _may_accept(work, filing):
         reason = "Under this tariff a late report always waits for its quarter."
         raise Refusal(reason, clause=filing.clause)
-    first = max(work.account.period_of(work.today), Period.of_month(filing.received_on).quarter)
+    first = _first_unbilled(work, filing)
     if first >= filing.first_period:
         reason = "Every period before this report takes effect has been billed."
         raise Refusal(reason, clause=filing.clause)
@@ -52,6 +65,10 @@ def close_moot_tasks(work: Work) -> None:
     for task in waiting.select_related("filing"):
         if task.filing and not can_accept(work, task.filing):
             work.close_tasks(pk=task.pk)
+
+
+def _first_unbilled(work: Work, filing: Filing) -> Period:
+    return max(work.account.period_of(work.today), Period.of_month(filing.received_on).quarter)
 
 
 def _may_accept(work: Work, filing: Filing) -> bool:

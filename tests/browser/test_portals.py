@@ -34,6 +34,11 @@ def test_a_customer_files_answers_a_request_and_raises_a_claim(site, world, visi
         re.compile("whole")
     )
     visitor.fill({"BAN-2 Originating PVU": "62"})
+    asked = []
+    visitor.page.once("dialog", lambda dialog: (asked.append(dialog.type), dialog.dismiss()))
+    visitor.page.locator("#menu").get_by_role("link", name="What is due").click(no_wait_after=True)
+    visitor.field("BAN-2 Originating PVU").focus()
+    assert asked == ["beforeunload"]
     visitor.go(lambda: visitor.page.keyboard.press("Enter"))
     visitor.press("File 2 factors")
     visitor.sees("received these factors on Jul 10, 2025")

@@ -197,16 +197,19 @@ def test_every_bad_line_is_named(world, visit):
 
 def test_many_accounts_are_filed_a_page_at_a_time(world, visit, monkeypatch):
     monkeypatch.setattr("accessaudit.portal.filing.ACCOUNTS_ON_A_PAGE", 2)
-    *_, last = (world.account("blue-ridge-ga") for _ in range(3))
+    first, _, last = (world.account("blue-ridge-ga") for _ in range(3))
     client, second = visit("2025-04-10"), url("file") + "?page=2"
     assert "BAN-3" not in words(client.get(url("file")))
     assert "Accounts 3–3 of 3" in words(client.get(second))
     assert f"?page=2&amp;basis=quarterly&amp;more={last.pk}#" in client.get(second).text
-    confirm(client, client.post(second, {f"{last.pk}-{PIU}": "40"}))
+    receipt = confirm(client, client.post(second, {f"{last.pk}-{PIU}": "40"}))
+    assert "File for the next" not in words(receipt)
     assert filed() == [("BAN-3", "piu.originating", 40, "2025-04", "quarterly")]
     found = words(client.get(url("file"), {"ban": "n-2"}))
     assert ("BAN-2" in found, "BAN-1" in found) == (True, False)
     assert "No open account's BAN contains" in words(client.get(url("file"), {"ban": "zz"}))
+    receipt = confirm(client, client.post(url("file"), {f"{first.pk}-{PIU}": "40"}))
+    assert f'href="{second}">File for the next 1 account<' in receipt.text
 
 
 def test_what_is_due_counts_alike_accounts_and_leaves_out_what_is_filed(world, visit):

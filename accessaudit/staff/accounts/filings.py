@@ -72,7 +72,9 @@ def accept_late(request: Request, pk: int) -> HttpResponse:
     try:
         first = late_reports.check_accept(work, filing)
         waits = filing.first_period.label
-        lead = f"The {filing} waits until {waits}. Accepted, it governs from {first.label}."
+        lead = f"The {filing} waits until {waits}. Accepted, it governs from {first.label}. "
+        lead += late_reports.would_change(work, filing) or "It repeats the factor in force."
+        lead += " The customer is sent a notice."
     except Refusal as refusal:
         lead = str(refusal)
 

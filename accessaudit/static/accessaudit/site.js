@@ -32,6 +32,17 @@ document.addEventListener("submit", (event) => {
   setTimeout(() => delete form.dataset.busy, 3000);
 });
 
+// What is typed in a long form is lost on leaving it by any way but its own buttons.
+for (const form of document.querySelectorAll("form[data-unsaved]")) {
+  let sent = false;
+  form.addEventListener("submit", () => (sent = true));
+  addEventListener("pageshow", () => (sent = false));
+  addEventListener("beforeunload", (event) => {
+    const boxes = [...form.querySelectorAll("input:not([type=hidden])")];
+    if (!sent && boxes.some((box) => box.value)) event.preventDefault();
+  });
+}
+
 // Only a letter that travels on paper has a tracking number and a date of receipt.
 for (const { elements } of document.forms) {
   const { added_text: letter, method, tracking, received_on: received } = elements;

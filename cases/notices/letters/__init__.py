@@ -8,6 +8,7 @@ from cases.notices.letters.factors import (
     fallback,
     filing_receipt,
     lapse,
+    late_acceptance,
 )
 from cases.notices.letters.wording import Letter
 
@@ -23,6 +24,7 @@ __all__ = [
     "fallback",
     "filing_receipt",
     "lapse",
+    "late_acceptance",
     "noncompliance",
     "statement",
     "violation",

@@ -7,6 +7,7 @@ from cases.models import (
     Case,
     DataRequest,
     Deadline,
+    Filing,
 )
 from cases.notices.letters.wording import ANY_REMEDY, Kind, Letter, under, when
 from tariffs import schema
@@ -16,7 +17,11 @@ from tariffs.terms import GROUNDS, plain
 
 
 def data_request(
-    request: DataRequest, rules: schema.FactorRules, response: Deadline, violation: Deadline | None
+    request: DataRequest,
+    rules: schema.FactorRules,
+    response: Deadline,
+    violation: Deadline | None,
+    report: Filing | None,
 ) -> Letter:
     label, sent = request.case.key.label, spell(request.sent_on)
     if request.by == "customer":
@@ -56,7 +61,13 @@ def data_request(
         "with a description of your method.",
         by_when=when(response),
         otherwise=" ".join(follows) or ANY_REMEDY,
+        particulars=[("Your latest report", _reported(request.case, report))] if report else [],
     )
+
+
+def _reported(case: Case, report: Filing) -> str:
+    value = case.revision.pack.state(report.key, report.value)
+    return f"{value} from {report.first_period.label}, received {spell(report.received_on)}"
 
 
 def dispute(case: Case, rules: schema.FactorRules, reported: Decimal | None) -> Letter:

@@ -46,6 +46,23 @@ def filing_receipt(pack: Pack, filings: list[Filing], waiting: Collection[int]) 
     )
 
 
+def late_acceptance(pack: Pack, filing: Filing, waited_for: Period) -> Letter:
+    return Letter(
+        Kind.FACTOR_CHANGE,
+        f"Acceptance of your late {filing.key.label}",
+        filing.clause,
+        [
+            f"Your report of {spell(filing.received_on)} came late, and so was to wait until "
+            f"{waited_for.label}. We have accepted it for the earlier periods shown below. "
+            "No period already billed changes."
+        ],
+        particulars=[
+            ("Factor", pack.state(filing.key, filing.value)),
+            ("Periods governed", span_label(filing.first_period, None)),
+        ],
+    )
+
+
 def factor_change(pack: Pack, ruling: Determination, rules: schema.FactorRules) -> Letter:
     paragraphs = [
         f"Under {under(ruling.clause)}, we will bill your usage at the {ruling.key.label} "
