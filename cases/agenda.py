@@ -136,11 +136,15 @@ def daily_bundles(deadlines: QuerySet[Deadline]) -> list[Bundle]:
     return [found[day] for day in sorted(found) if found[day].shown]
 
 
+def answering(quarter: Period) -> Q:
+    """A quarter's filings. A late one may stand for the next, but it is still this one's answer."""
+    came_late = Q(late=True, received_on__range=(quarter.start(), (quarter + 2).end()))
+    return Q(stands_for=quarter) | came_late
+
+
 def report_board(deadlines: QuerySet[Deadline], quarter: Period, today: date) -> QuerySet[Deadline]:
     """A quarter's report deadlines, each with its `state`, and the `received` date and `value`."""
-    # A late report may stand for the next quarter, but it is still this one's answer.
-    came_late = Q(late=True, received_on__range=(quarter.start(), (quarter + 2).end()))
-    answers = _customer_filings().filter(Q(stands_for=quarter) | came_late)
+    answers = _customer_filings().filter(answering(quarter))
     latest = answers.order_by("traffic_class", "-received_on", "-pk")
     return (
         uncanceled(deadlines)

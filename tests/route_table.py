@@ -65,7 +65,7 @@ admit(SIGNED_IN, "mfa_view_recovery_codes mfa_download_recovery_codes", answers=
 # Staff: casework
 
 staff(STAFF, "today case_stakes calendar deadlines search tasks cases")
-staff(STAFF, "board", quarter="2025-04")
+staff(STAFF, "board board_received", quarter="2025-04")
 staff(WORKERS, "board_remind", quarter="2025-04")
 staff(WORKERS, "case_new")
 staff(WORKERS, "deadline_extend", pk="deadline")

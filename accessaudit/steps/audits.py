@@ -73,7 +73,10 @@ class FindRecordsInadequate(ReasonForm):
 
 
 class SubmitFinding(StepForm):
-    explanation = "Both sides will see the finding. It takes effect when staff complete the audit."
+    explanation = (
+        "Both sides will see the finding. It takes effect when staff complete the audit. "
+        "Attach your report on the case's page."
+    )
     value = PercentField(label="Audited factor")
     note = ParagraphField(label="Basis of the finding", required=False)
 

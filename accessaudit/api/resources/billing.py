@@ -124,13 +124,16 @@ class ClaimSerializer(Row):
     staff_only = ("owner",)
 
     number = serializers.CharField()
+    on_late_charge = serializers.BooleanField(
+        help_text="It disputes the late charge posted on the invoice, not the invoice's amount."
+    )
 
     class Meta:
         model = Claim
         fields = (
             *("id", "number", "account", "invoice", "reference", "category", "element", "reason"),
             *("amount", "withheld", "received_on", "state", "closed_on", "credit", "decision"),
-            "owner",
+            *("on_late_charge", "owner"),
         )
 
 

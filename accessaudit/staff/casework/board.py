@@ -15,35 +15,41 @@ from accessaudit.staff.casework.links import read_period
 from accessaudit.web.lists import Column, list_page
 from accessaudit.web.pages import Request, page, rows
 from cases import access, agenda, reminders
-from cases.models import Deadline
+from cases.models import Deadline, Filing
 from tariffs.errors import Refusal
 from tariffs.periods import Period
 
 UNFILED = ("waiting", "overdue")
 
 
-class Filters(FilterSet):
+class ByAccount(FilterSet):
     q = AccountFilter()
+
+
+class Filters(ByAccount):
     state = ChoiceFilter(
         label="Status", choices=list(agenda.REPORT_STATES.items()), empty_label="Any"
     )
 
 
-def _filed(report: Deadline) -> str:
-    value = report.value  # type: ignore[attr-defined]
+def _filed(report: Deadline | Filing) -> str:
+    value = report.value  # type: ignore[union-attr]
     return "" if value is None else report.account.tariff.latest.pack.state(report.key, value)
 
 
-COLUMNS = [
+FACTOR_COLUMNS = [
     Column("Customer", "account.customer.name", "account__customer__name"),
     Column(
         "BAN",
         "account.ban",
         "account__ban",
         "code",
-        lambda report: reverse("staff:account_filings", args=[report.account_id]),
+        lambda row: reverse("staff:account_filings", args=[row.account_id]),
     ),
-    Column("Factor", lambda report: capfirst(report.factor_label), "factor_kind"),
+    Column("Factor", lambda row: capfirst(row.factor_label), "factor_kind"),
+]
+COLUMNS = [
+    *FACTOR_COLUMNS,
     Column("Due", "due", "due", "date"),
     Column("Status", lambda report: agenda.REPORT_STATES[report.state], "state", "badge"),
     Column("Received", "received", "received", "date"),
@@ -76,6 +82,30 @@ def board(request: Request, quarter: str = "") -> HttpResponse:
         reminds=unfiled and access.may(request.user, access.WORKERS, request.company),
         coming=coming_report_days(request, first),
         after=[] if counts else coming_report_days(request, first + 3),
+    )
+
+
+@page(access.STAFF)
+@require_safe
+def received(request: Request, quarter: str) -> HttpResponse:
+    """The board has a row only for a report that was being watched; this has all that came."""
+    first = _quarter(request, quarter)
+    filings = rows(request, Filing).filter(
+        agenda.answering(first), party="customer", voided_at=None
+    )
+    columns = [
+        *FACTOR_COLUMNS,
+        Column("Received", "received_on", "received_on", "date"),
+        Column("Filed as", _filed),
+        Column("Takes effect", "first_period.label", "first_period"),
+    ]
+    return list_page(
+        request,
+        filings.select_related("account__customer").prefetch_related("account__tariff").reverse(),
+        columns,
+        title=f"Factors received for {first.quarter_label}",
+        empty="None has come for this quarter.",
+        filters=ByAccount,
     )
 
 

@@ -21,6 +21,7 @@ urlpatterns = [
     path("calendar/<int:pk>/extend/", deadlines.extend, name="deadline_extend"),
     path("board/", board.board, name="board"),
     path("board/<quarter>/", board.board, name="board"),
+    path("board/<quarter>/received/", board.received, name="board_received"),
     path("board/<quarter>/remind/", board.remind, name="board_remind"),
     path("search/", finding.search_page, name="search"),
     path("cases/tasks/", tasks.task_list, name="tasks"),

@@ -214,3 +214,14 @@ def test_calls_that_wait_for_an_account_show_for_a_month(world, desk):
         batch.groups.create(direction="originating", calls=calls, seconds=1, account=place)
     assert "59 calls are not counted yet" in desk.on("2025-02-20").read("today")
     assert "not counted" not in desk.on("2025-03-10").read("today")
+
+
+def test_factors_that_come_before_any_is_watched_are_listed_from_the_board(world, desk):
+    account = world.account("blue-ridge-ga", opened="2025-02-10")
+    filings.file_factor(world.actor("2025-02-11"), account, PVU, 35)
+    board = desk.on("2025-02-12").get("board")
+    assert "No report was being watched" in words(board)
+    row = "BAN-1 Originating PVU Feb 11, 2025 35% April 2025"
+    assert row in words(desk.client.get(href(board, "All factors received")))
+    assert row in desk.read("board_received", "2025-04")
+    assert "None has come" in desk.read("board_received", "2025-07")
