@@ -1,12 +1,13 @@
 """The Celery application. Its settings are in settings/jobs.py."""
 
-import gc
 import os
 from typing import Any
 
 from celery import Celery
 from celery.signals import beat_init, worker_process_init
 from kombu.transport import TRANSPORT_ALIASES
+
+from accessaudit.collector import spare_the_collector
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "accessaudit.settings")
 TRANSPORT_ALIASES["filesystem"] = "accessaudit.filebroker:Transport"
@@ -17,10 +18,8 @@ app.autodiscover_tasks()
 
 
 @worker_process_init.connect
-def spare_the_collector(**_: Any) -> None:
-    """Re-rating makes many short-lived objects. At the defaults, collecting takes a tenth of it."""
-    gc.freeze()  # or each full collection would walk all loaded code
-    gc.set_threshold(100_000)
+def tune_worker(**_: Any) -> None:
+    spare_the_collector()
 
 
 @beat_init.connect
