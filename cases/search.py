@@ -31,12 +31,14 @@ def search(visible: Callable[[Any], QuerySet], text: str) -> list[Hits]:
     customers = visible(Customer).filter(name__icontains=text).values("pk")
     accounts = visible(Account).filter(Q(ban__icontains=text) | Q(customer__in=customers))
     its_cases = Q(account__in=accounts.values("pk"), closed_on=None)
+    # By its index: there are too many invoices to change each one's case twice.
+    whole_number = Invoice.objects.filter(number__iexact=text).values("pk")
     wanted = {
         Customer: (Q(name__iexact=text) | Q(acna__iexact=text), Q(name__icontains=text)),
         Account: (_is_account(text), account_matches(text)),
         Case: (numbered("C", text), its_cases),
         Claim: (numbered("CL", text) | Q(reference__iexact=text), Q(reference__icontains=text)),
-        Invoice: (Q(number__iexact=text), Q(number__icontains=text)),
+        Invoice: (Q(pk__in=whole_number), Q(number__icontains=text)),
         Adjustment: (numbered("A", text, bare=False), NOTHING),
         Notice: (numbered("N", text, bare=False), NOTHING),
     }
