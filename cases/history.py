@@ -21,9 +21,16 @@ def record(
     locked: bool = False,
     **details: Any,
 ) -> HistoryEntry:
-    """Add an entry to an account's or a company's chain. `details` are those of `compose`."""
+    """Add an entry to an account's or a company's chain. `details` are those of `compose`.
+
+    `locked`: the row of `place` is already held.
+    """
     entry = compose(actor, place, action, summary, **details)
-    append(place, [entry], locked=locked)
+    with transaction.atomic(savepoint=False):
+        if not locked:
+            rows = type(place)._default_manager.filter(pk=place.pk)
+            list(rows.select_for_update(no_key=True).values_list("pk"))
+        append([entry])
     return entry
 
 
@@ -33,7 +40,7 @@ def compose(
     action: str,
     summary: str,
     *,
-    case: Case | None = None,
+    case: Case | int | None = None,
     subject: Model | None = None,
     clause: str = "",
     before: dict[str, Any] | None = None,
@@ -45,7 +52,7 @@ def compose(
     return HistoryEntry(
         company_id=account.company_id if account else place.pk,
         account=account,
-        case=case,
+        case_id=case.pk if isinstance(case, Case) else case,
         chain=_label(place),
         at=actor.now,
         user=actor.user,
@@ -60,18 +67,20 @@ def compose(
     )
 
 
-def append(place: Company | Account, entries: list[HistoryEntry], *, locked: bool = False) -> None:
-    """Seal and store entries, in order. `locked`: the row of `place` is already held."""
-    with transaction.atomic(savepoint=False):
-        if not locked:
-            rows = type(place)._default_manager.filter(pk=place.pk)
-            list(rows.select_for_update(no_key=True).values_list("pk"))
-        links = HistoryEntry.objects.filter(chain=_label(place)).order_by("-position")
-        last, previous = links.values_list("position", "digest").first() or (0, "")
-        for position, entry in enumerate(entries, last + 1):
-            entry.position, entry.previous = position, previous
-            entry.digest = previous = entry.compute_digest()
-        HistoryEntry.objects.bulk_create(entries, batch_size=500)
+def append(entries: list[HistoryEntry]) -> None:
+    """Seal and store entries, in order. The row that owns each one's chain must be held."""
+    ends: dict[str, tuple[int, str]] = {}
+    for entry in entries:
+        last, entry.previous = ends.get(entry.chain) or _end_of(entry.chain)
+        entry.position = last + 1
+        entry.digest = entry.compute_digest()
+        ends[entry.chain] = entry.position, entry.digest
+    HistoryEntry.objects.bulk_create(entries, batch_size=500)
+
+
+def _end_of(chain: str) -> tuple[int, str]:
+    links = HistoryEntry.objects.filter(chain=chain).order_by("-position")
+    return links.values_list("position", "digest").first() or (0, "")
 
 
 def _label(row: Model) -> str:

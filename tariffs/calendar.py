@@ -3,11 +3,12 @@
 import calendar
 from collections.abc import Iterable
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 
 DAY = timedelta(days=1)
 
 
+@lru_cache(maxsize=4096)
 def spell(day: date) -> str:
     """A date as letters and messages write it."""
     return f"{day:%B} {day.day}, {day.year}"

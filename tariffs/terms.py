@@ -1,10 +1,9 @@
 """The trade's words, shared by packs, the rater and the database."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 Direction = Literal["originating", "terminating"]
 TrafficClass = Literal["non_8yy", "8yy", "n00"]
@@ -59,8 +58,7 @@ LATE_METHODS = {
 }
 
 
-@dataclass(frozen=True, slots=True, order=True)
-class FactorKey:
+class FactorKey(NamedTuple):
     """Which factor is meant. With no traffic class it is the general one for its direction."""
 
     kind: str
@@ -106,7 +104,7 @@ def half_up(top: int, bottom: int) -> int:
     return units if top >= 0 else -units
 
 
-def round_half_up(value: Fraction, places: int) -> Decimal:
+def round_half_up(value: Fraction | int, places: int) -> Decimal:
     top, bottom = value.as_integer_ratio()
     return Decimal(half_up(10**places * top, bottom)).scaleb(-places)
 
@@ -126,8 +124,10 @@ def cents(amount: Fraction) -> Decimal:
 
 def plain(number: Decimal | Fraction | int) -> str:
     """A number without exponent or trailing zeros; a repeating fraction is cut at six places."""
-    value = Decimal(number) if isinstance(number, (Decimal, int)) else round_half_up(number, 6)
-    return f"{value.normalize():f}"
+    if isinstance(number, Decimal):
+        return f"{number.normalize():f}"
+    top, bottom = number.as_integer_ratio()
+    return str(top) if bottom == 1 else f"{round_half_up(number, 6).normalize():f}"
 
 
 def dollars(amount: Decimal) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any, Self
 
+import orjson
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import Q
-from pydantic_core import from_json, to_json
 
 from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, FACTOR_KINDS, TRAFFIC_CLASSES, FactorKey
@@ -55,13 +55,13 @@ class TraceField(models.BinaryField):
     """
 
     def from_db_value(self, value: bytes | None, *_: Any) -> Any:
-        return None if value is None else from_json(zlib.decompress(value))
+        return None if value is None else orjson.loads(zlib.decompress(value))
 
     def to_python(self, value: Any) -> Any:
         return json.loads(value) if isinstance(value, str) else value
 
     def get_prep_value(self, value: Any) -> bytes | None:
-        return None if value is None else zlib.compress(to_json(value), 1)
+        return None if value is None else zlib.compress(orjson.dumps(value), 1)
 
     def value_to_string(self, obj: models.Model) -> str:
         return json.dumps(self.value_from_object(obj))

@@ -21,6 +21,12 @@ class Wanted(NamedTuple):
     fields: dict[str, Any]
 
 
+class _Changes(NamedTuple):
+    work: Work
+    withdrawn: list[Adjustment]
+    drafted: list[Adjustment]
+
+
 def replace(
     work: Work,
     earlier: list[Adjustment],
@@ -29,31 +35,49 @@ def replace(
     **fields: Any,
 ) -> Adjustment | None:
     """The draft that stands afterwards, if any."""
-    return replace_all(work, [Wanted(earlier, amount, fields)], prepared_by)[0]
+    batch = Batch()
+    draft = batch.replace(work, Wanted(earlier, amount, fields), prepared_by)
+    batch.store()
+    return draft
 
 
-def replace_all(
-    work: Work, wanted: Iterable[Wanted], prepared_by: User | None
-) -> list[Adjustment | None]:
-    """As `replace`, in the same few queries however many there are."""
-    standing: list[Adjustment | None] = []
-    changed: list[Adjustment] = []
-    for want in wanted:
+class Batch:
+    """Changes to the drafts of any number of locked accounts, stored in the same few queries."""
+
+    def __init__(self) -> None:
+        self._changes: dict[int, _Changes] = {}
+
+    def replace(self, work: Work, want: Wanted, prepared_by: User | None) -> Adjustment | None:
         draft = next((a for a in want.earlier if a.state == State.DRAFT), None)
         same_sum = draft and draft.amount == want.amount
-        if not (draft and same_sum and draft.trace == want.fields.get("trace")):
-            author = prepared_by.pk if prepared_by else None
-            if draft:
-                draft.state, draft.decided_on = State.SUPERSEDED, work.today
-                changed.append(draft)
-                if same_sum:  # only its wording changed, so its author has not
-                    author = draft.prepared_by_id
-            if draft := _draw_up(work, want, author):
-                changed.append(draft)
-        standing.append(draft)
-    if changed:
-        _store(work, changed)
-    return standing
+        if draft and same_sum and draft.trace == want.fields.get("trace"):
+            return draft
+        changes = self._changes.setdefault(work.account.pk, _Changes(work, [], []))
+        author = prepared_by.pk if prepared_by else None
+        if draft:
+            draft.state, draft.decided_on = State.SUPERSEDED, work.today
+            changes.withdrawn.append(draft)
+            if same_sum:  # only its wording changed, so its author has not
+                author = draft.prepared_by_id
+        if draft := _draw_up(work, want, author):
+            changes.drafted.append(draft)
+        return draft
+
+    def store(self) -> None:
+        changes = self._changes.values()
+        for work, withdrawn, _ in changes:
+            if withdrawn:
+                outdated = Adjustment.objects.filter(pk__in=[a.pk for a in withdrawn])
+                outdated.update(state=State.SUPERSEDED, decided_on=work.today)
+        Adjustment.objects.bulk_create([a for c in changes for a in c.drafted], batch_size=500)
+        history.append(
+            [
+                history.compose(work.actor, work.account, internal=True, **describe(batch))
+                for work, withdrawn, drafted in changes
+                for describe, drafts in ((_withdrawn, withdrawn), (_drafted, drafted))
+                for batch in _by_case(drafts)
+            ]
+        )
 
 
 def total(adjustments: list[Adjustment], state: str) -> Decimal:
@@ -65,27 +89,13 @@ def _draw_up(work: Work, want: Wanted, author: int | None) -> Adjustment | None:
         return None
     posted = [a for a in want.earlier if a.state == State.POSTED]
     return Adjustment(
-        account=work.account,
+        account_id=work.account.pk,
         amount=want.amount,
         follows=posted[-1] if posted else None,
         drafted_on=work.today,
         prepared_by_id=author,
         **want.fields,
     )
-
-
-def _store(work: Work, changed: list[Adjustment]) -> None:
-    withdrawn, drafted = [a for a in changed if a.pk], [a for a in changed if not a.pk]
-    if withdrawn:
-        outdated = Adjustment.objects.filter(pk__in=[a.pk for a in withdrawn])
-        outdated.update(state=State.SUPERSEDED, decided_on=work.today)
-    Adjustment.objects.bulk_create(drafted, batch_size=100)
-    entries = [
-        history.compose(work.actor, work.account, internal=True, **describe(batch))
-        for describe, drafts in ((_withdrawn, withdrawn), (_drafted, drafted))
-        for batch in _by_case(drafts)
-    ]
-    history.append(work.account, entries, locked=True)
 
 
 def _by_case(drafts: list[Adjustment]) -> Iterable[list[Adjustment]]:
@@ -125,7 +135,7 @@ def _drafted(batch: list[Adjustment]) -> dict[str, Any]:
 
 
 def _about(batch: list[Adjustment]) -> dict[str, Any]:
-    return {"case": batch[0].case, "subject": batch[0] if len(batch) == 1 else None}
+    return {"case": batch[0].case_id, "subject": batch[0] if len(batch) == 1 else None}
 
 
 def _periods(batch: list[Adjustment]) -> str:

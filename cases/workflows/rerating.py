@@ -1,7 +1,7 @@
 """Re-rating: recompute, compare, append."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -38,9 +38,12 @@ def rerate_each(works: Sequence[Work]) -> None:
 def _rerate_all(batch: list[tuple[Work, Ledger, User | None]]) -> None:
     accounts = [work.account for work, _, _ in batch]
     standing, tasks = _standing(accounts), shortfalls.raised(accounts)
+    redrafted = drafts.Batch()
     for work, ledger, prepared_by in batch:
-        _rerate(work, ledger, standing[work.account.pk], prepared_by)
+        for wanted in _wanted(ledger, standing[work.account.pk]):
+            redrafted.replace(work, wanted, prepared_by)
         shortfalls.review(work, ledger, tasks[work.account.pk])
+    redrafted.store()
 
 
 def _standing(accounts: list[Account]) -> dict[int, ByPeriod]:
@@ -51,10 +54,9 @@ def _standing(accounts: list[Account]) -> dict[int, ByPeriod]:
     return found
 
 
-def _rerate(work: Work, ledger: Ledger, standing: ByPeriod, prepared_by: User | None) -> None:
+def _wanted(ledger: Ledger, standing: ByPeriod) -> Iterator[drafts.Wanted]:
     periods = filter(ledger.is_billed, sorted({*ledger.periods(), *standing}))
-    wanted = [_rerate_period(ledger, period, standing[period]) for period in periods]
-    drafts.replace_all(work, filter(None, wanted), prepared_by)
+    return filter(None, (_rerate_period(ledger, period, standing[period]) for period in periods))
 
 
 def _rerate_period(
