@@ -1,9 +1,10 @@
 """The trade's words, shared by packs, the rater and the database."""
 
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 Direction = Literal["originating", "terminating"]
 TrafficClass = Literal["non_8yy", "8yy", "n00"]
@@ -58,7 +59,8 @@ LATE_METHODS = {
 }
 
 
-class FactorKey(NamedTuple):
+@dataclass(frozen=True, slots=True, order=True)
+class FactorKey:
     """Which factor is meant. With no traffic class it is the general one for its direction."""
 
     kind: str

@@ -243,7 +243,7 @@ def _line(name: str, traffic: results.Traffic) -> dict[str, Any]:
 
 def _record_on_case(actor: Actor, study: Study, case: Case) -> None:
     """Staff only: a switch's file holds other carriers' calls too."""
-    piu = study.measured_piu(case.key._replace(kind="piu"))
+    piu = study.measured_piu(replace(case.key, kind="piu"))
     measured = "" if piu is None else f" It measures {plain(piu)}% interstate, {case.direction}."
     total = study.result["total"]
     summary = f"{study} ({study.title}) is attached as evidence: {total['calls']:,} calls."

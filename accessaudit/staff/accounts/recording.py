@@ -1,5 +1,6 @@
 """Recording a customer's factors, and the company's own share."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -73,7 +74,7 @@ def record(request: Request, pk: int) -> HttpResponse:
     def act(form: FilingForm) -> str:
         given = form.cleaned_data
         factors = {
-            key._replace(traffic_class=given["traffic_class"]) if key.direction else key: value
+            replace(key, traffic_class=given["traffic_class"]) if key.direction else key: value
             for key, value in form.factors().items()
         }
         options = {name: given[name] for name in ("basis", "on", "note")}
