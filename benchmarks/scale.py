@@ -25,7 +25,6 @@ import psycopg
 from django.core.management import call_command
 
 from accessaudit import processes
-from accessaudit.collector import spare_the_collector
 
 LOOPBACK = "127.0.0.1"
 
@@ -94,7 +93,6 @@ def measure(accounts: int, requests: int) -> bool:
         errors, summary = scale_pages.crowd(port, pages, company)
         show(f"{scale_pages.USERS} users at once", errors, 0, "errors")
         print(f"  {summary}")
-    spare_the_collector()  # the next two run here, in place of a web or worker process
     show("Sweep with nothing to do", scale_work.idle_sweep(), 2000, "ms")
     show("Re-rating one account", scale_work.rerate_one(company), 100, "ms")
     with (
