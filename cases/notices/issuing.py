@@ -7,6 +7,8 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
+
 from cases.models import Notice
 from cases.notices import by_hand, posting
 from cases.notices.letters import Letter
@@ -56,6 +58,11 @@ def send(
 ) -> Notice:
     """Issue a notice at once. An earlier `on` records one that went out some other way."""
     return issue(work, _draw_up(work, letter, links), delivery, on or work.today)
+
+
+def cancel_drafts(notices: QuerySet[Notice]) -> None:
+    """Letters that were never issued, and that events have overtaken."""
+    notices.filter(state=Notice.State.DRAFT).update(state=Notice.State.CANCELLED)
 
 
 def issue(work: Work, notice: Notice, delivery: Delivery, on: date) -> Notice:

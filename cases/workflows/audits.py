@@ -9,7 +9,7 @@ from cases.models import Account, Audit, Case, Deadline, Determination, Notice, 
 from cases.notices import issuing, letters
 from cases.notices.issuing import BY_EMAIL, Delivery
 from cases.workflows import audit_results, clocks, rulings, values
-from cases.workflows.matter import Matter, cancel_drafts, factor_step, stop_clocks
+from cases.workflows.matter import Matter, factor_step, stop_clocks
 from cases.workflows.step import step
 from tariffs import schema
 from tariffs.calendar import spell
@@ -214,7 +214,7 @@ def withdraw_audit(
         stop_clocks(matter.work, audit.deadlines.all(), matter.on)
         for fallback in rulings.fallbacks(case):
             matter.work.void(fallback)
-        cancel_drafts(case.notices.filter(kind=Notice.Kind.FACTOR_CHANGE))
+        issuing.cancel_drafts(case.notices.filter(kind=Notice.Kind.FACTOR_CHANGE))
         audit.ended_on, matter.audit = matter.on, None
         _save(matter, audit, "audit_withdrawn", f"The audit was withdrawn: {values.words(reason)}")
         matter.work.close_tasks(Task.Kind.COMPLETE_AUDIT, Task.Kind.NAME_AUDITOR, case=case)

@@ -1,6 +1,6 @@
 """What follows a missed deadline. "Will" is applied; "may" becomes a task."""
 
-from cases.models import Deadline, Flag, Notice, Task
+from cases.models import Deadline, Flag, Task
 from cases.notices import issuing, letters
 from cases.workflows import rulings
 from cases.workflows.work import Work
@@ -24,7 +24,7 @@ def apply(work: Work, deadline: Deadline) -> None:
 def undo(work: Work, deadline: Deadline) -> None:
     """The deadline proved to be met, extended or moot."""
     deadline.flags.filter(lowered_on=None).update(lowered_on=work.today)
-    deadline.drafted_notices.filter(state="draft").update(state=Notice.State.CANCELLED)
+    issuing.cancel_drafts(deadline.drafted_notices.all())
     work.close_tasks(deadline=deadline)
     if deadline.audit and deadline.kind == Kind.AUDIT_RESPONSE:
         rulings.sync_fallback(work, deadline.audit)

@@ -42,7 +42,7 @@ def replace(
 
 
 class Batch:
-    """Changes to the drafts of any number of locked accounts, stored in the same few queries."""
+    """Changes to the drafts of any number of locked accounts, with one insert for them all."""
 
     def __init__(self) -> None:
         self._changes: dict[int, _Changes] = {}

@@ -10,8 +10,9 @@ from django.db.models import QuerySet
 
 from cases import access
 from cases.access import Actor, Roles
-from cases.models import Account, Audit, Case, DataRequest, Deadline, Notice, Task
+from cases.models import Account, Audit, Case, DataRequest, Deadline, Task
 from cases.models.base import about
+from cases.notices import issuing
 from cases.workflows import clocks
 from cases.workflows.step import step
 from cases.workflows.work import Work
@@ -132,18 +133,13 @@ def stop_clocks(work: Work, deadlines: Iterable[Deadline], on: date) -> None:
             clocks.cancel(work, deadline)
 
 
-def cancel_drafts(notices: QuerySet[Notice]) -> None:
-    """Letters that were never issued, and that events have overtaken."""
-    notices.filter(state=Notice.State.DRAFT).update(state=Notice.State.CANCELLED)
-
-
 def close_case(work: Work, case: Case, outcome: str, on: date) -> None:
     work.dated(on, case.disputed_on or case.opened_on)
     stop_clocks(work, case.deadlines.all(), on)
     case.tasks.filter(state="open").exclude(kind=Task.Kind.REPLY).update(
         state=Task.State.DONE, closed_on=work.today
     )
-    cancel_drafts(case.notices.all())
+    issuing.cancel_drafts(case.notices.all())
     before = {"stage": case.stage}
     case.stage, case.outcome, case.closed_on = Case.Stage.CLOSED, outcome, on
     case.proposed_value = None

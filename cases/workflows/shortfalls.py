@@ -9,6 +9,7 @@ from cases.models import Account, Task
 from cases.workflows.work import Work
 from tariffs.periods import Period, runs_label
 from tariffs.terms import FactorKey
+from tariffs.timeline import SETTLED
 
 Kind = Task.Kind
 
@@ -68,7 +69,7 @@ def _unfactored(ledger: Ledger) -> Iterator[Shortfall]:
 def _unmeasured(ledger: Ledger) -> Iterator[Shortfall]:
     """Periods that an audit or an agreement reached back over, but that have nothing to re-rate."""
     for ruling in ledger.rulings:
-        if ruling.case and ruling.source in ("audit", "agreed") and not ruling.voided_at:
+        if ruling.case and ruling.source in SETTLED and not ruling.voided_at:
             billed = ledger.account.period_of(ruling.on) - 1
             reached = ruling.first_period.through(min(billed, ruling.last_period or billed))
             if empty := [period for period in reached if period not in ledger.traffic]:
