@@ -1,4 +1,4 @@
-# docs/operating.md explains the settings. Put yours in docker/.env.
+# docs/operating/running.md explains the settings. Put yours in docker/.env.
 name: accessaudit
 
 x-app: &app

@@ -15,5 +15,5 @@ def local_links_warning() -> str:
         f"Links start with {settings.SITE_URL}, which opens only on the computer that runs "
         "AccessAudit. For anyone elsewhere, whoever runs it must set ACCESSAUDIT_URL to an address "
         "that they can reach, and restart it with --host 0.0.0.0 or behind a proxy "
-        "(see docs/operating.md). Invite them after that."
+        "(see docs/operating/running.md). Invite them after that."
     )

@@ -1,4 +1,4 @@
-"""Settings, one module for each concern. docs/operating.md lists the environment variables."""
+"""Settings, one module for each concern. docs/operating/running.md lists the variables."""
 
 from accessaudit.settings.api import *
 from accessaudit.settings.core import *

@@ -1,4 +1,4 @@
-"""The REST API. docs/api.md is its manual."""
+"""The REST API. docs/reference/api.md is its manual."""
 
 from accessaudit.settings.core import MIDDLEWARE
 from accessaudit.settings.environment import number

@@ -56,7 +56,7 @@ def stop_if_wrong() -> None:
 def stop(*problems: str) -> NoReturn:
     """An exit, so that no command, web server or worker buries the words under a traceback."""
     lines = "".join(f"\n- {problem}" for problem in problems)
-    raise SystemExit(f"AccessAudit cannot start. See Settings in docs/operating.md.{lines}")
+    raise SystemExit(f"AccessAudit cannot start. See Settings in docs/operating/running.md.{lines}")
 
 
 def data_subfolder(name: str) -> Path:

@@ -1,4 +1,4 @@
-"""The mail server. docs/operating.md shows how to set it."""
+"""The mail server. docs/operating/mail.md shows how to set it."""
 
 from email.utils import parseaddr
 from typing import Any

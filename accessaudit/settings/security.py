@@ -1,4 +1,4 @@
-"""The secret key, hosts, browser policies and limits. docs/security.md explains the choices."""
+"""The secret key, hosts, browser policies and limits. See docs/operating/security.md."""
 
 import os
 import secrets

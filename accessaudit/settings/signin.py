@@ -1,4 +1,4 @@
-"""Signing in. docs/security.md explains the choices."""
+"""Signing in. docs/operating/security.md explains the choices."""
 
 import re
 from typing import Any

@@ -1,4 +1,4 @@
-"""Ready layouts for switches. docs/call-records.md says what each was checked against."""
+"""Ready layouts for switches. docs/reference/call-records.md says what each was checked against."""
 
 from dataclasses import dataclass, field
 

@@ -1,4 +1,4 @@
-"""The format of a case file. docs/case-files.md describes it for the people who write one."""
+"""The format of a case file. docs/reference/case-files.md describes it for its writers."""
 
 from dataclasses import dataclass
 from datetime import date

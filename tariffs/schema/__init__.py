@@ -1,4 +1,4 @@
-"""The rules file of a pack. docs/packs.md explains every key to the people who write one.
+"""The rules file of a pack. docs/reference/packs.md explains every key to the people who write one.
 
 The forms for writing a tariff are made from these classes. They leave out a `frozen` key.
 """

@@ -7,7 +7,7 @@ from tariffs.ratesheet import HEADER
 from tariffs.schema import Rules
 from tariffs.terms import BUCKETS
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 FORMAT = (DOCS / "packs.md").read_text()
 QUOTED = set(re.findall(r"`([\w.]+)`", FORMAT))
 

@@ -25,7 +25,9 @@ FILTERS = {name: listing.Id() for name in ("company", *TOPICS)}
 
 class AccountCallsRow(FileWork):
     result = JSONField(
-        source="outcome", allow_null=True, help_text="docs/comparing-calls.md lists its keys."
+        source="outcome",
+        allow_null=True,
+        help_text="docs/reference/comparing-calls.md lists its keys.",
     )
 
     @classmethod

@@ -1,1 +1,1 @@
-"""One archive of the database and the stored files. docs/backup.md gives its format."""
+"""One archive of the database and the stored files. docs/operating/backup.md gives its format."""
