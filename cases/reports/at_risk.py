@@ -1,12 +1,13 @@
 """The dollars that ride on each deadline and task, by which Today ranks them."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from django.db import models
-from django.db.models import F, OuterRef, QuerySet, Subquery, Sum, When
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Abs
 
 from cases.ledger import receivable
@@ -19,7 +20,7 @@ from tariffs.payments import ZERO
 from tariffs.periods import Period
 
 MOST_FIRST = F("at_risk").desc(nulls_last=True)
-MOST_CASES = 12  # each one's periods must be rated
+MOST_RATED = 30  # cases, or underbilled periods: each one takes a rating to price
 
 
 def deadlines(found: QuerySet[Deadline]) -> QuerySet[Any]:
@@ -40,10 +41,17 @@ def tasks(found: QuerySet[Task]) -> QuerySet[Any]:
     )
 
 
+def to_rate(found: QuerySet[Deadline]) -> list[int]:
+    """The ids of the deadlines that SQL cannot rank, since only `price` knows their amounts."""
+    kinds = (Q(case__kind=Case.Kind.FACTOR), Q(kind=Deadline.Kind.BACK_BILLING))
+    ids = found.values_list("pk", flat=True)
+    return [pk for kind in kinds for pk in ids.filter(kind)[:MOST_RATED]]
+
+
 def price(rows: Sequence[Any], now: datetime) -> None:
     """Fill in the `at_risk` that takes rating: a case's exposure, or a period's underbilling."""
     unpriced = [row for row in rows if row.at_risk is None]
-    ids = list(dict.fromkeys(row.case_id for row in unpriced if row.case_id))[:MOST_CASES]
+    ids = list(dict.fromkeys(row.case_id for row in unpriced if row.case_id))[:MOST_RATED]
     cases = list(Case.objects.filter(pk__in=ids, kind=Case.Kind.FACTOR))
     amounts = {case.pk: found.amount for case, found in exposure.exposures(cases, now)}
     for row in unpriced:
@@ -56,6 +64,17 @@ def price(rows: Sequence[Any], now: datetime) -> None:
 def ranked(rows: Iterable[Any]) -> list[Any]:
     """The most dollars first. Equal rows, and those with no amount, keep their order."""
     return sorted(rows, key=lambda row: -(row.at_risk or ZERO))
+
+
+def most_of_each_kind(rows: Iterable[Any], most: int) -> list[Any]:
+    """Ranked, and cut to `most` rows of each kind."""
+    seen: Counter[str] = Counter()
+    kept = []
+    for row in ranked(rows):
+        seen[row.kind] += 1
+        if seen[row.kind] <= most:
+            kept.append(row)
+    return kept
 
 
 def _claim_or_invoice() -> list[When]:

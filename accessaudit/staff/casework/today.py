@@ -58,10 +58,10 @@ def today(request: Request) -> HttpResponse:
         "mine": mine,
         "whose": "mine" if mine else "everyone",
         "overdue": overdue,
-        "overdue_rows": at_risk.ranked(overdue_rows),
+        "overdue_rows": at_risk.most_of_each_kind(overdue_rows, EACH_KIND),
         "overdue_count": sum(bundle.count for bundle in overdue),
         "soon": soon,
-        "soon_rows": at_risk.ranked(soon_rows),
+        "soon_rows": at_risk.most_of_each_kind(soon_rows, EACH_KIND),
         "soon_count": sum(bundle.count for bundle in soon),
         "soon_days": agenda.SOON.days,
         "counts": counts,
@@ -105,10 +105,11 @@ def _wants_own(request: Request) -> bool:
 
 
 def _most_at_risk(deadlines: QuerySet, by_date: str) -> tuple[list[agenda.Bundle], list[Any]]:
-    """Each kind's bundle, and the rows that they show, by date."""
+    """Each kind's bundle, and by date the rows that may prove to have the most at risk."""
     order = [at_risk.MOST_FIRST, by_date]
     bundles = agenda.bundles(at_risk.deadlines(deadlines), EACH_KIND, order=order)
-    shown = Deadline.objects.filter(pk__in=[row.pk for bundle in bundles for row in bundle.shown])
+    ids = [row.pk for bundle in bundles for row in bundle.shown]
+    shown = Deadline.objects.filter(pk__in=ids + at_risk.to_rate(deadlines.order_by(by_date, "pk")))
     loaded = at_risk.deadlines(shown).select_related("account__customer", "case", "invoice")
     return bundles, list(loaded.order_by(by_date, "pk"))
 
@@ -116,8 +117,8 @@ def _most_at_risk(deadlines: QuerySet, by_date: str) -> tuple[list[agenda.Bundle
 def _first_tasks(tasks: QuerySet[Task]) -> list[Any]:
     """Those with the most at risk, and some on cases, whose amounts are not known yet."""
     ranked = at_risk.tasks(tasks).order_by(at_risk.MOST_FIRST, "opened_on", "pk")
-    on_cases = tasks.exclude(case=None)
-    ids = [pk for found in (ranked, on_cases) for pk in found.values_list("pk", flat=True)[:SHOWN]]
+    on_cases = tasks.exclude(case=None).values_list("pk", flat=True)[: at_risk.MOST_RATED]
+    ids = [*ranked.values_list("pk", flat=True)[:SHOWN], *on_cases]
     chosen = at_risk.tasks(Task.objects.filter(pk__in=ids))
     return list(chosen.select_related("account__customer", "case", "deadline", "owner"))
 

@@ -19,6 +19,8 @@ from tests.staff.casework.desk import url, words
 from tests.workflows.billing.bills import bill, open_account
 from tests.world import PIU, PVU, D, P
 
+SIX_MONTHS_BACK = "  back_billing: {clause: '7.6', months: 6}\n"
+
 
 def reporting(world, *names):
     return [
@@ -202,10 +204,20 @@ def test_a_cases_deadline_shows_its_exposure(world, desk):
 
 
 def test_the_last_day_to_bill_shows_what_was_underbilled(world, desk):
-    account = open_account(world, more_rules="  back_billing: {clause: '7.6', months: 6}\n")
+    account = open_account(world, more_rules=SIX_MONTHS_BACK)
     bill(world, account, "2025-01", 2000)  # the tariff makes it $2,180
     rows = desk.on("2025-07-01").get("today").context["soon_rows"]
     assert [row.at_risk for row in rows if row.kind == "back_billing"] == [180]
+
+
+def test_a_large_sum_is_shown_though_others_of_its_kind_fall_due_first(world, desk):
+    for billed in (2170, 2160, 2150):
+        bill(world, open_account(world, more_rules=SIX_MONTHS_BACK), "2025-01", billed)
+    bill(world, open_account(world, more_rules=SIX_MONTHS_BACK), "2025-02", 1000)
+    page = desk.on("2025-07-01").get("today")
+    rows = page.context["soon_rows"]
+    assert [row.at_risk for row in rows if row.kind == "back_billing"] == [1180, 30, 20]
+    assert "Last day to bill: 1 more" in words(page)
 
 
 def test_set_up_is_not_done_while_a_rate_needs_a_blank_figure(world, desk):
