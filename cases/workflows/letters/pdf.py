@@ -16,7 +16,7 @@ from django.template.loader import render_to_string
 from cases.models import Account, Notice
 from cases.record import history
 from cases.record.access import Actor
-from cases.workflows.letters import by_hand, issuing
+from cases.workflows.letters import by_hand, enclosures, issuing
 from tariffs.errors import Refusal
 
 MOST_PREVIEWED = 20
@@ -96,7 +96,7 @@ def freeze(notice: Notice) -> None:
 
 def preview(take_step: Callable[[], object]) -> bytes:
     """The letters that a step would issue, as one PDF. The step itself is rolled back."""
-    with transaction.atomic(), issuing.watching() as issued:
+    with enclosures.discarding(), transaction.atomic(), issuing.watching() as issued:
         take_step()
         letters = [_html(notice, "Draft", preview=True) for notice in issued[:MOST_PREVIEWED]]
         transaction.set_rollback(True)

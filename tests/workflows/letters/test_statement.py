@@ -9,7 +9,7 @@ from django.urls import reverse
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
-from cases.workflows.billing import corrections, manual
+from cases.workflows.billing import adjustments, corrections, manual
 from cases.workflows.letters import pdf, statement_workbook
 from tests import real_size
 from tests.workflows.billing import bills
@@ -75,6 +75,26 @@ def test_a_correction_is_worked_from_the_invoice_and_text_stays_text(world):
     assert (correction["Amount"], net["Amount"]) == (-600, -595)
     assert "1+1" not in formulas(content, 1).values()
     assert [row["Billed too much"] for row in rows(content, "Billing errors")] == [600]
+
+
+def test_a_preview_leaves_no_workbook_in_storage(world, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path
+    account = bills.open_account(world, "2025-01")
+    wrong = {"Local switching": ("intrastate", 60_000, None, "0.03", 1800)}
+    bills.bill(world, account, "2025-01", itemized=bills.lines(wrong))
+    drafter, approver = world.actor("2025-02-02"), world.actor("2025-02-03", "manager")
+    corrections.draft_corrections(drafter, account, [P("2025-01")], confirm_usage=True)
+
+    def stored():
+        return [path for path in tmp_path.rglob("*") if path.is_file()]
+
+    def approve():
+        adjustments.approve(approver, list(account.adjustments.filter(state="draft")))
+
+    pdf.preview(approve)
+    assert not stored()
+    approve()
+    assert len(stored()) == 1
 
 
 def test_only_the_cent_lost_to_a_rounded_quantity_is_put_back():
