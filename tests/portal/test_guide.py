@@ -1,6 +1,7 @@
 from django.urls import reverse
 
 from tariffs.glossary import terms_in
+from tests.portal.helpers import url, words
 
 
 def test_the_guide_is_in_the_portal(sign_in):
@@ -15,3 +16,15 @@ def test_the_guide_is_in_the_portal(sign_in):
 def test_only_whole_terms_are_explained():
     found = terms_in("The SPIU, two CICs and a re-rating of an urban ban.")
     assert [term for term, _ in found] == ["SPIU", "CIC", "Re-rating"]
+
+
+def test_the_portals_pages_explain_the_terms_that_they_use(world, visit):
+    case = world.audited_case()
+    client, notice = visit("2025-06-20"), case.notices.filter(state="issued").first()
+    for page in (
+        url("home"),
+        url("account", case.account_id),
+        url("file"),
+        url("notice", notice.pk),
+    ):
+        assert "PVU: Percent VoIP Usage" in words(client.get(page))
