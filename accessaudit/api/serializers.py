@@ -86,10 +86,13 @@ class Row(Body, serializers.ModelSerializer):
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance)
-        # One person can be staff at one company and a customer of another, so this is by row.
-        if self.staff_only and instance.company_pk not in self.context["view"].staff_at:
+        if self.staff_only and not self.read_by_staff(instance):
             return {name: value for name, value in shown.items() if name not in self.staff_only}
         return shown
+
+    def read_by_staff(self, instance: Any) -> bool:
+        """One person can be staff at one company and a customer of another, so this is by row."""
+        return instance.company_pk in self.context["view"].staff_at
 
 
 class ReasonSerializer(Body):

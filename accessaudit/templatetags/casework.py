@@ -29,7 +29,7 @@ def stated(pack: Pack, key: FactorKey, value: Decimal | None) -> str:
 
 @register.filter
 def told_to(event: Event, namespace: str) -> str:
-    return event.entry.summary if namespace == "staff" else event.summary_for_outsiders
+    return event.entry.summary if namespace == "staff" else event.entry.summary_for_outsiders
 
 
 @register.filter

@@ -15,6 +15,7 @@ class Link(NamedTuple):
     route: str
     roles: Roles = access.EVERYONE
     tabs: tuple["Link", ...] = ()  # other pages that share its entry in the menu
+    own_tab: str = ""  # what its own page is called among those tabs, if not `label`
 
 
 class Portal(NamedTuple):
@@ -44,6 +45,7 @@ PORTALS = (
                     "Mail",
                     "staff:inbox",
                     tabs=(Link("Notices", "staff:notices"), Link("Outbox", "staff:outbox")),
+                    own_tab="Inbox",
                 ),
             ],
             "Money": [
@@ -165,7 +167,9 @@ def _whereabouts(portal: Portal, held: set[str], path: str) -> tuple[str, list[t
     current, tabs, longest = "", [], 0
     for link in (link for links in portal.groups.values() for link in links):
         pages = [
-            (page.label, reverse(page.route)) for page in (link, *link.tabs) if page.roles & held
+            (page.own_tab or page.label, reverse(page.route))
+            for page in (link, *link.tabs)
+            if page.roles & held
         ]
         for _, href in pages:
             if path.startswith(href) and len(href) > longest:

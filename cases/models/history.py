@@ -18,6 +18,8 @@ class HistoryEntry(models.Model):
     write in a company wait for every other; an account's is covered by the lock already held.
     """
 
+    NOT_EMAILED = "issued, but not emailed"  # stored entries have these very words
+
     company = models.ForeignKey(Company, models.PROTECT, related_name="history")
     account = models.ForeignKey(
         Account, models.PROTECT, null=True, blank=True, related_name="history"
@@ -47,6 +49,13 @@ class HistoryEntry(models.Model):
 
     def __str__(self) -> str:
         return self.summary
+
+    @property
+    def summary_for_outsiders(self) -> str:
+        """Whether staff have yet to send a letter by hand is the company's own affair."""
+        if self.action != "notice_issued":
+            return self.summary
+        return self.summary.replace(f"{self.NOT_EMAILED}:", "issued in the portal:", 1)
 
     def compute_digest(self) -> str:
         """Stored digests depend on this list and its order; neither may ever change."""

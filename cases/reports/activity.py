@@ -31,13 +31,6 @@ class Event:
         return HEADINGS.get(self.entry.action, "")
 
     @property
-    def summary_for_outsiders(self) -> str:
-        """Whether staff have yet to send a letter by hand is the company's own affair."""
-        if self.entry.action != "notice_issued":
-            return self.entry.summary
-        return self.entry.summary.replace("issued, but not emailed:", "issued in the portal:", 1)
-
-    @property
     def alert(self) -> bool:
         return self.entry.action in ALERTS
 

@@ -214,6 +214,12 @@ class HistoryEntrySerializer(Row):
             *("chain", "position", "previous", "digest"),
         )
 
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        if not self.read_by_staff(instance):
+            shown["summary"] = instance.summary_for_outsiders
+        return shown
+
 
 class History(Records):
     serializer_class = HistoryEntrySerializer

@@ -70,7 +70,7 @@ def inbox(request: Request) -> HttpResponse:
         found.order_by("is_done", "-received_on", "-pk"),
         COLUMNS,
         filters=Filters,
-        title="Inbox",
+        title="Mail",
         lead="Email that has come in. Only staff see it, until they share it.",
         empty="No email yet. Drop one above, and it is filed with its customer, case or claim.",
         template="staff/inbox/inbox.html",

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from cases.models import Notice
+from cases.models import HistoryEntry, Notice
 from cases.workflows import values
 from cases.workflows.change import AccountChange
 from cases.workflows.letters import by_hand, posting
@@ -108,7 +108,7 @@ def _issue(change: AccountChange, notice: Notice, delivery: Delivery, on: date) 
     notice.content |= _parties(change, notice) | {"tracking": notice.tracking}
     notice.save()
     method = notice.get_method_display().lower()
-    how = "issued, but not emailed" if by_hand.cannot_email(notice) else f"issued by {method}"
+    how = HistoryEntry.NOT_EMAILED if by_hand.cannot_email(notice) else f"issued by {method}"
     change.log(
         "notice_issued",
         f"Notice {notice} {how}: {notice.subject}",

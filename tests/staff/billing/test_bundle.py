@@ -55,6 +55,8 @@ def test_a_bundle_is_indexed_hashed_and_holds_nothing_internal(world, drafted, s
     sums = dict(line.split("  ")[::-1] for line in files.pop(bundle.SUMS).decode().splitlines())
     assert sums == {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
     text = pages(files.pop(bundle.CHRONOLOGY))
+    assert "issued in the portal" in " ".join(text)
+    assert "not emailed" not in " ".join(text)
     with drafted.uploads.get(name__endswith=".xlsx").file.open("rb") as file:
         workbook = file.read()
     assert files == {

@@ -6,6 +6,7 @@ from django.urls import reverse
 from cases.workflows.audits import completion, conduct
 from cases.workflows.casework import noncompliance
 from cases.workflows.factors import data_requests, development, disputes, filings
+from tests.api.helpers import Api
 from tests.staff.casework.desk import words
 from tests.world import PIU, PVU, P
 
@@ -37,6 +38,10 @@ def test_each_reader_is_told_what_is_in_dispute(world, desk, sign_in):
         assert "figure 45% Reported on Apr 14, 2025 The other figure 20%" in text
         assert "issued in the portal" in text
         assert not any(private in text for private in ("not emailed", "$6,494.70", "Recommended"))
+    for role, how in (("customer", "issued in the portal"), ("analyst", "but not emailed")):
+        letters = Api(world.users[role]).rows("history/", action="notice_issued")
+        assert letters
+        assert all(how in letter["summary"] for letter in letters)
 
 
 def test_the_advice_follows_a_dispute_to_its_end(world, desk, advice):
