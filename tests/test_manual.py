@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 
+from tariffs.glossary import TERMS
+
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 SOURCE_FOLDERS = ("accessaudit", "benchmarks", "cases", "docker", "sheets", "tariffs", "templates")
@@ -56,3 +58,8 @@ def test_every_page_that_the_source_names_exists():
     }
     assert named
     assert {name for name in named if not (ROOT / name).exists()} == set()
+
+
+def test_the_glossary_agrees_with_the_letters():
+    page = " ".join((ROOT / "docs/guide/glossary.md").read_text().split())
+    assert [term for term, meaning in TERMS.items() if f"**{term}**: {meaning}" not in page] == []
