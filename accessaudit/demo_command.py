@@ -1,5 +1,6 @@
 """`accessaudit demo`: sample data in a folder of its own, on loopback, with no real services."""
 
+import gc
 import os
 import shutil
 import sys
@@ -13,6 +14,7 @@ from accessaudit.serve_command import LOOPBACK, make_parser, serve
 def main(argv: list[str]) -> int:
     parser = make_parser("demo", "Serve fictional sample data, with the workers and the scheduler.")
     parser.add_argument("--reset", action="store_true", help="start again from fresh sample data")
+    gc.set_threshold(400_000)  # making the sample data would spend a tenth of its time collecting
     options = parser.parse_args(argv)
     folder = data_folder() / "demo"
     if options.reset and folder.exists():

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from django.conf import settings
@@ -60,7 +61,7 @@ class Supervisor:
     """Runs named commands, restarts one that dies, and stops them all on Ctrl-C."""
 
     def __init__(self, commands: dict[str, list[str]]) -> None:
-        self.commands = commands
+        self.commands = dict(commands)
         self.running: dict[str, tuple[subprocess.Popen[bytes], float]] = {}
         self.stopping = False
 
@@ -83,6 +84,18 @@ class Supervisor:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+
+    def add(self, commands: dict[str, list[str]]) -> None:
+        if not self.stopping:
+            self.commands |= commands
+            for name in commands:
+                self._start(name)
+
+    def wait_for(self, is_done: Callable[[], bool], seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while self.check() and time.monotonic() < deadline:
+            if is_done():
+                return
 
     def check(self) -> bool:
         """Wait a moment and look the processes over. False once it is time to stop."""

@@ -19,6 +19,7 @@ from accessaudit.people.reach import local_links_warning
 from cases.record import disk
 
 LOOPBACK = "127.0.0.1"
+HEAD_START = 5  # seconds, at most, that the web server has before the workers start
 
 
 def main(argv: list[str]) -> int:
@@ -40,7 +41,6 @@ def serve(host: str, port: int, prepare: Callable[[], list[str]], only: str | No
     os.environ.setdefault("ACCESSAUDIT_URL", f"http://{LOOPBACK}:{port}")
     parts = processes.parts(host, port)  # reads the settings, and stops here if one is wrong
     os.environ["WEB_CONCURRENCY"] = str(settings.WEB_PROCESSES)  # gunicorn fails on a blank one
-    commands = parts[only] if only else parts["web"] | parts["worker"] | parts["beat"]
     greeting = None
     if only in (None, "web"):  # one part migrates, so that the others never race it
         _check_port(host, port)
@@ -56,7 +56,11 @@ def serve(host: str, port: int, prepare: Callable[[], list[str]], only: str | No
         except KeyboardInterrupt:
             return 130
         connections.close_all()
-    with processes.Supervisor(commands) as supervisor:
+    with processes.Supervisor(parts[only or "web"]) as supervisor:
+        if not only:
+            # On a small machine the pages come seconds sooner if they do not share it as they load.
+            supervisor.wait_for(lambda: is_ready(host, port), HEAD_START)
+            supervisor.add(parts["worker"] | parts["beat"])
         while supervisor.check():
             if greeting is not None and is_ready(host, port):
                 _greet(greeting)

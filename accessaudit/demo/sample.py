@@ -11,7 +11,7 @@ from tariffs.periods import Period
 from tariffs.yamlfile import YamlFile
 
 SAMPLE = Path(__file__).with_name("sample.yaml")
-QUARTERS = 5  # of usage before the current one
+FEWEST_QUARTERS, MOST_QUARTERS = 2, 5  # of an account's usage, before the current one
 
 
 def read_sample(today: date) -> dict[str, Any]:
@@ -31,15 +31,17 @@ def story_of(account: dict[str, Any], today: date) -> Story:
     """An account's story through yesterday, with usage that varies a little from month to month."""
     current, until = Period.of_month(today), today - timedelta(1)
     direction = account.get("direction", "originating")
+    reports = account.get("reports", [])
+    quarters = max(len(reports) - 1, FEWEST_QUARTERS)
     wobble = Random(account["ban"])
     usage = [
         {"periods": str(period), "direction": direction}
         | {name: n * wobble.randint(92, 108) // 100 for name, n in account["minutes"].items()}
-        for period in (current.quarter - 3 * QUARTERS).through(current - 1)
+        for period in (current.quarter - 3 * quarters).through(current - 1)
     ]
     events = [
         {"date": day, "do": "file_factor", "factor": f"piu.{direction}", "value": value}
-        for back, value in enumerate(reversed(account.get("reports", [])))
+        for back, value in enumerate(reversed(reports))
         if value is not None and (day := (current.quarter - 3 * back).start(8)) <= until
     ]
     events = sorted(events + account.get("events", []), key=lambda event: event["date"])

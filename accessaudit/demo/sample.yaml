@@ -2,6 +2,7 @@
 # `events` are those of a case file. Dates are relative: <ago 12> is twelve days ago, <q-2 14> is
 # the 14th of the first month of the quarter before last, and <q-2> is that month's period.
 # `reports` is short for a run of quarterly filings, the last of them in the current quarter.
+# Usage starts with the quarter of the first report, and at least two quarters ago.
 password: demo-password
 
 people:
@@ -27,7 +28,7 @@ companies:
     customer: Acme Long Distance
     tariff: lumos-va
     minutes: {intrastate: 200000}
-    reports: [70, 70, 70, 70, 70, 70]
+    reports: [70, 70, 70, 70]
     # The response fell due yesterday, which leaves it for the running sweep to notice.
     events:
     - {date: <q-3 10>, do: file_factor, factor: pvu.originating, value: 20}
@@ -42,9 +43,9 @@ companies:
     customer: Beanstalk Voice
     tariff: lumos-va
     minutes: {intrastate: 140000}
-    reports: [70, 70, 70, 70, 70, 70]
+    reports: [70, 70, 70]
     events:
-    - {date: <q-3 8>, do: file_factor, factor: pvu.originating, value: 15}
+    - {date: <q-2 8>, do: file_factor, factor: pvu.originating, value: 15}
     - {date: <q-1 12>, do: file_factor, factor: pvu.originating, value: 55}
 
   - ban: VA-1003
@@ -66,9 +67,9 @@ companies:
     customer: Acme Long Distance
     tariff: lumos-va
     minutes: {intrastate: 60000}
-    reports: [70, 70, 70, 70, 70, 70]
+    reports: [70, 70, 70]
     events:
-    - {date: <q-4 6>, do: file_factor, factor: pvu.originating, value: 22}
+    - {date: <q-2 6>, do: file_factor, factor: pvu.originating, value: 22}
     - {date: <q-1 7>, do: file_factor, factor: pvu.originating, value: 40}
     - {date: <ago 30>, do: request_data, factor: pvu.originating}
     - {date: <ago 21>, do: supply_data, factor: pvu.originating}
@@ -79,17 +80,17 @@ companies:
     customer: Acme Long Distance
     tariff: blue-ridge-ga
     minutes: {unknown: 150000, interstate: 80000, intrastate: 50000}
-    reports: [80, 80, 81, 79, 80, 80]
+    reports: [79, 80, 80]
     events:
-    - {date: <q-5 2>, do: company_factor, factor: pvu.originating, value: 10}
-    - {date: <q-5 11>, do: file_factor, factor: pvu.originating, value: 40}
+    - {date: <q-2 2>, do: company_factor, factor: pvu.originating, value: 10}
+    - {date: <q-2 11>, do: file_factor, factor: pvu.originating, value: 40}
     - {date: <ago 27>, do: request_data, factor: piu.originating}
 
   - ban: GA-2002
     customer: Beanstalk Voice
     tariff: blue-ridge-ga
     minutes: {unknown: 220000, interstate: 74000, intrastate: 26000}
-    reports: [85, 85, 85, 85, 85, null]
+    reports: [85, 85, 85, 85, null]
     events:
     - {date: <ago 140>, do: request_data, factor: piu.originating}
     - {date: <ago 120>, do: supply_data, factor: piu.originating}
@@ -103,7 +104,7 @@ companies:
     customer: Cardboard Communications
     tariff: blue-ridge-ga
     minutes: {unknown: 110000, interstate: 30000, intrastate: 28000}
-    reports: [90, 90, 92, null, null, null]
+    reports: [92, null, null, null]
     events:
     - {date: <ago 45>, do: request_data, factor: piu.originating, sent_by: certified_mail, received: <ago 41>}
 
@@ -111,7 +112,7 @@ companies:
     customer: Daydream Telecom
     tariff: blue-ridge-ga
     minutes: {unknown: 130000, interstate: 33000, intrastate: 27000}
-    reports: [88, 90, 90, 90, null, null]
+    reports: [90, 90, null, null]
     events:
     - {date: <ago 150>, do: request_data, factor: piu.originating}
     - {date: <ago 130>, do: supply_data, factor: piu.originating}
@@ -124,19 +125,13 @@ companies:
     customer: Elsewhere Wireless
     tariff: blue-ridge-ga
     minutes: {unknown: 70000, interstate: 12000, intrastate: 8000}
-    reports: [75, 75, 78, 78, null, null]
+    reports: [78, null, null]
     events:
     - {date: <ago 70>, do: request_data, factor: piu.originating}
     - {date: <ago 55>, do: supply_data, factor: piu.originating}
     - {date: <ago 35>, do: develop_factor, factor: piu.originating, value: 60, reason: inadequate_data}
-
-  - ban: OK-3001
-    customer: Acme Long Distance
-    tariff: fusion-ok
-    direction: terminating
-    minutes: {unknown: 300000, interstate: 45000, intrastate: 20000}
-    reports: [null, null, null, 70, 70, 68]
-    claim: Our records show fewer terminating minutes than were billed.
+    unpaid: 1
+    remits: Check 20417  # for what is unpaid
 
   - ban: OK-3002
     customer: Daydream Telecom
@@ -154,14 +149,14 @@ companies:
     tariff: earthlink-fcc
     territory: windstream-ga
     minutes: {unknown: 100000, interstate: 28000, intrastate: 12000}
-    reports: [72, 72, 74, null, 74, 73]
+    reports: [74, null, 74, 73]
 
   - ban: US-4002
     customer: Cardboard Communications
     tariff: earthlink-fcc
     territory: centurylink-fl-zone-2
     minutes: {unknown: 260000, interstate: 62000, intrastate: 38000}
-    reports: [85, 85, 85, 85, 85, 85]
+    reports: [85, 85, 85, 85]
     events:
     - {date: <ago 24>, do: open_audit, factor: piu.originating, sent_by: mail}
 
@@ -169,6 +164,12 @@ companies:
     customer: Acme Long Distance
     tariff: blue-ridge-ga
     wrong_bills: true  # its story is in wrong_bills.py
+
+  - ban: GA-2007
+    customer: Acme Long Distance
+    tariff: blue-ridge-ga
+    cics: '9011'
+    disputed_calls: true  # its story is in disputed_calls.py
 
 - name: Pretend Prairie Telephone
   address: "2 Imaginary Road\nNowhere, OK 00000"
@@ -179,7 +180,7 @@ companies:
     tariff: fusion-ok
     direction: terminating
     minutes: {unknown: 40000, interstate: 9000, intrastate: 6000}
-    reports: [60, 60, 60, 62, 62, 61]
+    reports: [62, 62, 61]
 
 # What each tariff's accounts share, and a made-up rate for the jurisdiction that it does not price.
 tariffs:

@@ -1,25 +1,27 @@
 """Building the sample data through the real workflows, as a replay does."""
 
-from datetime import datetime, timedelta
-from decimal import Decimal
+from datetime import date, datetime, timedelta
 from typing import Any
 
+from django.contrib.auth.hashers import make_password
 from django.db import transaction
 
-from accessaudit.demo import wrong_bills
-from accessaudit.demo.sample import QUARTERS, read_sample, story_of
+from accessaudit.demo import disputed_calls, wrong_bills
+from accessaudit.demo.sample import MOST_QUARTERS, read_sample, story_of
 from cases.models import Account, Company, Contact, Customer, EndOffice, Role, Tariff, User
 from cases.models.outbox import Mail
 from cases.record import access
 from cases.record.access import Actor
+from cases.replay.casefile import Story
 from cases.replay.player import Player
 from cases.replay.scratch import flat_rate_pack
-from cases.workflows.billing import claims, invoices, settlements
+from cases.workflows.billing import handoffs, invoices, remittances, settlements
 from cases.workflows.casework import evidence, noncompliance
 from cases.workflows.company import setup, tariffs
 from cases.workflows.factors import disputes
 from cases.workflows.step import step
 from tariffs.pack import Pack, shipped_pack
+from tariffs.periods import Period
 
 INVOICED_PERIODS = 4
 
@@ -27,9 +29,10 @@ INVOICED_PERIODS = 4
 @transaction.atomic
 def seed(now: datetime) -> None:
     sample = read_sample(Company().date_at(now))
+    password = make_password(sample["password"])  # once, since hashing is slow by design
     people = {
-        person["role"]: User.objects.create_user(
-            person["email"], sample["password"], person["name"]
+        person["role"]: User.objects.create(
+            email=person["email"], name=person["name"], password=password
         )
         for person in sample["people"]
     }
@@ -37,11 +40,19 @@ def seed(now: datetime) -> None:
         builder = _Builder(sample, details, people, now)
         for account in details["accounts"]:
             builder.add_account(account)
-    for person in sample["people"]:
-        for customer in Customer.objects.filter(name=person.get("customer")):
-            user = people[person["role"]]
-            customer.memberships.create(user=user, company=customer.company, role=Role.CUSTOMER)
+        builder.hand_off()
     Mail.objects.update(owed=False)  # in the story so far, every letter was sent
+
+
+class _Player(Player):
+    """It sweeps only after the last event. Until then each step catches up, which is quicker."""
+
+    def play(self, story: Story) -> None:
+        super().play(story)
+        super().sweep_through(story.until)
+
+    def sweep_through(self, last_day: date) -> None:
+        pass
 
 
 class _Builder:
@@ -54,7 +65,7 @@ class _Builder:
     ) -> None:
         self.sample, self.people = sample, people
         self.today = Company().date_at(now)
-        self.founder = Actor(None, now - timedelta(days=92 * (QUARTERS + 1)))
+        self.founder = Actor(None, now - timedelta(days=92 * (MOST_QUARTERS + 1)))
         self.company = Company(
             **{name: value for name, value in details.items() if name != "accounts"},
             phone="(555) 555-0100",
@@ -78,7 +89,7 @@ class _Builder:
             company=self.company,
             customer=self._customer(details["customer"]),
             ban=details["ban"],
-            cics=self.sample["customers"][details["customer"]]["cics"],
+            cics=details.get("cics", self.sample["customers"][details["customer"]]["cics"]),
             state=shared["state"],
             tariff=self._tariff(pack),
             other_tariff=self._tariff(flat_rate_pack(other, self.sample["other_rates"][other])),
@@ -90,6 +101,10 @@ class _Builder:
             account.only_direction = ""
             wrong_bills.play(self.analyst, account)
             return
+        if details.get("disputed_calls"):
+            carrier = Actor(self.people[Role.CUSTOMER], self.analyst.now)
+            disputed_calls.play(self.analyst, carrier, account, list(wrong_bills.MILES))
+            return
         story = story_of(details, self.today)
         opened = self.company.start_of(story.first_day())
         setup.save(Actor(None, opened), account)
@@ -99,12 +114,17 @@ class _Builder:
                 company=self.company, clli=shared["clli"], miles=shared["miles"], terminations=2
             ),
         )
-        player = Player(account, office, self.people[Role.ANALYST], self.people[Role.MANAGER])
+        player = _Player(account, office, self.people[Role.ANALYST], self.people[Role.MANAGER])
         player.play(story)
         if player.refused:
             raise player.refused[0].refusal
         self._invoice(account, details.get("unpaid", 0))
         self._add_extras(account, details)
+
+    def hand_off(self) -> None:
+        """Give billing the factors of the last period billed, and all that is approved so far."""
+        period = Period.of_month(self.analyst.today(self.company)) - 1
+        handoffs.hand_off(self.analyst, self.company, period)
 
     def _tariff(self, pack: Pack) -> Tariff:
         known = self.company.tariffs.filter(slug=pack.rules.id).first()
@@ -119,6 +139,11 @@ class _Builder:
         setup.save(self.founder, customer)
         email = f"access@{name.split()[0].lower()}.example"
         setup.save(self.founder, Contact(customer=customer, name="Access Billing", email=email))
+        for person in self.sample["people"]:
+            if person.get("customer") == name:
+                user = self.people[person["role"]]
+                customer.memberships.create(user=user, company=self.company, role=Role.CUSTOMER)
+                access.forget_memberships(user)
         return customer
 
     def _invoice(self, account: Account, unpaid: int) -> None:
@@ -147,16 +172,11 @@ class _Builder:
         if case and "auditor" in details:
             user = self.people[Role.AUDITOR]
             case.memberships.create(user=user, company=self.company, role=Role.AUDITOR)
-        if "claim" in details:
-            invoice = account.invoices.all()[0]
-            amount = round(invoice.amount * Decimal("0.2"), 2)
-            claims.raise_claim(
-                self.analyst,
-                invoice,
-                amount,
-                withheld=amount,
-                reference="ACM-77",
-                reason=details["claim"],
+        if "remits" in details:
+            amount = sum(invoice.amount for invoice in account.invoices.filter(payments=None))
+            reference = details["remits"]
+            remittances.record_remittance(
+                self.analyst, account.customer, amount, reference=reference
             )
         if "settle" in details:
             unpaid = list(account.invoices.filter(payments=None))

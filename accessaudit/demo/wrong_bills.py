@@ -8,7 +8,7 @@ from itertools import product
 
 from django.core.files.base import ContentFile
 
-from cases.background import job_runner
+from accessaudit.demo import importing
 from cases.models import Account, EndOffice, Invoice
 from cases.models.imports import Import
 from cases.record import access
@@ -52,10 +52,12 @@ def play(analyst: Actor, account: Account) -> None:
             invoices.add_payment(change, bills[-1], total, on.replace(day=20))
             rows += [(number, *line) for line in lines]
     export = ContentFile(write_csv(("invoice", *Line._fields), rows), "bill lines.csv")
-    _confirm(analyst, batches.start(analyst, account.company, Import.Kind.BILL_LINES, [export]))
+    importing.finish(
+        analyst, batches.start(analyst, account.company, Import.Kind.BILL_LINES, [export])
+    )
     mail = receiving.receive(analyst, account.company, _claims_email(analyst, account, bills))[0]
     reading = Reading(customer=account.customer_id, received_on=mail.received_on.isoformat())
-    _confirm(
+    importing.finish(
         analyst, batches.start_from(analyst, mail.attachments.get(), Import.Kind.CLAIMS, reading)
     )
 
@@ -117,16 +119,3 @@ def _claims_email(analyst: Actor, account: Account, bills: list[Invoice]) -> Con
     email.set_content("Our disputes are attached. Please credit them on the next bill.")
     email.add_attachment(write_csv(header, rows), "text", "csv", filename="disputes.csv")
     return ContentFile(email.as_bytes(), "disputes.eml")
-
-
-def _confirm(analyst: Actor, batch: Import) -> None:
-    _work_on(batch)
-    batches.confirm(analyst, batch)
-    _work_on(batch)
-
-
-def _work_on(batch: Import) -> None:
-    """No worker is running yet."""
-    batch.refresh_from_db()
-    assert batch.job_id
-    job_runner.run(batch.job_id)
