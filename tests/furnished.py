@@ -24,7 +24,7 @@ from cases.workflows.billing import (
 )
 from cases.workflows.casework import evidence
 from cases.workflows.company import invitations, readings, setup
-from cases.workflows.imports import batches, studies
+from cases.workflows.imports import batches, loads, studies
 from cases.workflows.inbox import receiving
 from cases.workflows.letters import pdf
 from tariffs.bill_audit import UNCHECKED
@@ -128,6 +128,8 @@ class Furnished(World):
             worker, company, "kim@acme.example", "customer", customer=self.customer
         )
         rows["import"] = batches.start(worker, company, "calls", [ContentFile(CALLS, "calls.csv")])
+        rows["load"] = loads.start(worker, company, [ContentFile(b"customer\nNew", "new.csv")])
+        rows["load_file"] = rows["load"].files.get()
         files = [ContentFile(CALLS, "study.csv")]
         rows["study"] = studies.start(worker, company, files=files, account=account, case=case)
         work = {"company": company, "account": account, "started_at": worker.now}

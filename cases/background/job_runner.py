@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from cases.background import reminders, sweep
 from cases.imports import comparison_jobs, import_jobs, study_job
+from cases.imports.loads import load_jobs
 from cases.models import Job
 from cases.record import broker, jobs, locks
 from cases.workflows.billing import handoffs
@@ -32,6 +33,8 @@ HANDLERS: dict[str, Callable[[Job], None]] = {
     Handler.STORE_IMPORT: import_jobs.store_job,
     Handler.BRING_IN_CALLS: import_jobs.bring_in_job,
     Handler.WITHDRAW_IMPORT: import_jobs.withdraw_job,
+    Handler.READ_LOAD: load_jobs.read_job,
+    Handler.STORE_LOAD: load_jobs.store_job,
     Handler.STUDY: study_job.run,
     Handler.COMPARE_CALLS: comparison_jobs.compare_job,
     Handler.EXPORT_CALLS: comparison_jobs.export_job,

@@ -1,6 +1,7 @@
 """Importing accounts. Nothing that is on file is changed."""
 
 from functools import cached_property
+from typing import Any
 
 from django.core.exceptions import ValidationError
 
@@ -8,6 +9,8 @@ from cases.imports.cells import DIRECTION_WORDS, Cells, Field, account_field
 from cases.imports.customers import check_same, customer_field
 from cases.imports.tables import Table
 from cases.models import Account, Customer, Tariff
+from cases.models.imports import Import
+from cases.record.access import Actor
 from cases.workflows.company.tariffs import likely_schedule
 from sheets.codes import folded, id_key
 from sheets.errors import quoted
@@ -15,6 +18,8 @@ from tariffs.errors import Refusal
 
 
 class Accounts(Table[dict[str, object]]):
+    """`assumed` has the terms that a new account takes where its row gives none."""
+
     fields = (
         account_field(),
         customer_field("Its name or ACNA. Import customers first."),
@@ -43,12 +48,17 @@ class Accounts(Table[dict[str, object]]):
         Field("wireless", ("wireless carrier",), False, "no"),
     )
 
+    def __init__(self, actor: Actor, batch: Import, assumed: dict[str, Any] | None = None) -> None:
+        self.assumed = assumed or {}
+        super().__init__(actor, batch)
+
     def read(self, cells: Cells) -> tuple[str, dict[str, object]]:
         ocn = cells["ocn"].upper()
+        assumed = None if cells["tariff"] else self.assumed.get("tariff")
         terms = {
             "ban": cells["account"],
             "customer": self._customer(cells["customer"]),
-            "tariff": self._governing(cells["tariff"]),
+            "tariff": "" if assumed else self._governing(cells["tariff"]),
             "other_tariff": self._tariff(cells["other_tariff"]) if cells["other_tariff"] else "",
             "cics": cells["cics"],
             "ocn": ocn.zfill(4) if ocn.isdigit() else ocn,
@@ -58,7 +68,10 @@ class Accounts(Table[dict[str, object]]):
             "only_direction": cells.choice("direction", DIRECTION_WORDS | {"": "both"}),
             "wireless": cells.yes("wireless") if cells["wireless"] else "",
         }
-        cells.shown |= {"customer": str(terms["customer"]), "tariff": str(terms["tariff"])}
+        cells.shown |= {
+            "customer": str(terms["customer"]),
+            "tariff": str(assumed or terms["tariff"]),
+        }
         return id_key(cells["account"]), {name: v for name, v in terms.items() if v != ""}
 
     def store(self, group: str, entries: list[tuple[Cells, dict[str, object]]]) -> None:
@@ -68,8 +81,8 @@ class Accounts(Table[dict[str, object]]):
                 ban = cells["account"]
                 stored = self.directory.account(ban) if self.directory.bans.matches(ban) else None
                 account = made or stored
-                written = Account(company=self.company, **terms)
-                if account and not self._was_withdrawn(account):
+                written = Account(company=self.company, **self._assumed_for(terms) | terms)
+                if account and not was_withdrawn(account):
                     _tidy(written)
                     check_same(account, written, [name for name in terms if name != "ban"])
                     self.known.add(cells.line)
@@ -83,11 +96,11 @@ class Accounts(Table[dict[str, object]]):
                 self.accounts.add(account.pk)
                 cells.shown |= {"cics": account.cics, "ocn": account.ocn, "state": account.state}
 
-    def _was_withdrawn(self, account: Account) -> bool:
-        """A withdrawal can only close an account, so importing its BAN again reopens it."""
-        if account.active:
-            return False
-        return account.imports.filter(kind="accounts", state="withdrawn").exists()
+    def _assumed_for(self, terms: dict[str, object]) -> dict[str, Any]:
+        """The assumed territory is one of the assumed tariff's, and means nothing in another."""
+        if terms.get("tariff") in (None, self.assumed.get("tariff")):
+            return self.assumed
+        return {name: value for name, value in self.assumed.items() if name != "territory"}
 
     def _customer(self, name: str) -> Customer:
         found = self._customers.get(folded(name), [])
@@ -130,6 +143,13 @@ class Accounts(Table[dict[str, object]]):
             for key in {folded(customer.name), folded(customer.acna)}:
                 found.setdefault(key, []).append(customer)
         return found
+
+
+def was_withdrawn(account: Account) -> bool:
+    """A withdrawal can only close an account, so importing its BAN again reopens it."""
+    if account.active:
+        return False
+    return account.imports.filter(kind="accounts", state="withdrawn").exists()
 
 
 def _tidy(account: Account) -> None:

@@ -24,14 +24,14 @@ def recognise(row: FileWork) -> None:
         return
     file, seen = next((pair for pair in previews if pair[1].needs_mapping), previews[0])
     is_told = file.mapping or file.layout
-    saved = None if is_told or seen.headless else _saved_for(row.company, seen.columns)
+    saved = None if is_told or seen.headless else saved_for(row.company, seen.columns)
     if saved:
         row.reading = row.reading | {"mapping": saved.mapping}
         seen = preview(replace(file, mapping=ColumnMapping.from_json(saved.mapping)), settings)
     row.sample = seen.as_json() | {"saved_mapping": saved.name if saved else ""}
 
 
-def _saved_for(company: Company, headings: list[str]) -> SavedMapping | None:
+def saved_for(company: Company, headings: list[str]) -> SavedMapping | None:
     saved = company.mappings.filter(kind=Import.Kind.CALLS).order_by("-pk")
     return next((m for m in saved if m.headings == heading_keys(headings)), None)
 

@@ -88,6 +88,9 @@ def _read(actor: Actor, batch: Import) -> None:
 
 
 def _store(actor: Actor, batch: Import) -> None:
+    assert batch.job
+    if batch.job.arguments.get("read_first"):  # it was previewed as part of a load
+        _read(actor, batch)
     if batch.state == State.PREVIEW:
         try:
             if batch.kind == Kind.CALLS:

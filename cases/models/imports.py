@@ -105,6 +105,35 @@ class Import(FileWork):
         return self.get_state_display()
 
 
+class Load(FileWork):
+    """Files of several kinds, previewed and stored together. Each becomes one of its `imports`.
+
+    `reading` is a `load_answers.Answers`, and `sample` has what each call file was found to hold.
+    """
+
+    class State(models.TextChoices):
+        UNREAD = "unread", "Not read"
+        PREVIEW = "preview", "Waiting"
+        LOADED = "loaded"
+        DISCARDED = "discarded"
+
+    state = models.CharField(max_length=10, choices=State, default=State.UNREAD)
+    imports = models.ManyToManyField(Import, blank=True, related_name="loads")
+    loaded_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"Load {self.pk}"
+
+    @property
+    def status(self) -> str:
+        if self.busy or self.state == self.State.UNREAD:
+            return self._unfinished_status()
+        return self.get_state_display()
+
+
 class CallGroup(models.Model):
     """The calls of an import that go to one account together, or wait together for one."""
 

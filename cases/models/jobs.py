@@ -28,6 +28,8 @@ class Job(models.Model):
         STORE_IMPORT = "store_import"
         BRING_IN_CALLS = "bring_in_calls"
         WITHDRAW_IMPORT = "withdraw_import"
+        READ_LOAD = "read_load"
+        STORE_LOAD = "store_load"
         STUDY = "study"
         COMPARE_CALLS = "compare_calls"
         EXPORT_CALLS = "export_calls"

@@ -76,7 +76,7 @@ def imports(request: Request) -> HttpResponse:
         rows(request, Import).select_related("job", "started_by").defer("sample", "added"),
         COLUMNS,
         title="Imports",
-        empty="Nothing has been imported. To get started, import customers and then accounts.",
+        empty="Nothing has been imported. To get started, load your exports all at once.",
         filters=Filters,
         template="staff/imports/imports.html",
         kinds=[(kind, Kind(kind).label, purpose) for kind, purpose in PURPOSES.items()],

@@ -1,6 +1,15 @@
 from django.urls import path
 
-from accessaudit.staff.imports import batches, calls, common, comparisons, flags, settings, studies
+from accessaudit.staff.imports import (
+    batches,
+    calls,
+    common,
+    comparisons,
+    flags,
+    loads,
+    settings,
+    studies,
+)
 
 urlpatterns = [
     path("imports/", batches.imports, name="imports"),
@@ -16,6 +25,10 @@ urlpatterns = [
     path("imports/<int:pk>/discard/", batches.discard, name="import_discard"),
     path("imports/<int:pk>/match/", batches.match_again, name="import_match"),
     path("imports/<int:pk>/withdraw/", batches.withdraw, name="import_withdraw"),
+    path("imports/loads/new/", loads.new, name="load_new"),
+    path("imports/loads/<int:pk>/", loads.detail, name="load"),
+    path("imports/loads/<int:pk>/files/<int:upload>/", loads.columns, name="load_columns"),
+    path("imports/loads/<int:pk>/discard/", loads.discard, name="load_discard"),
     path("imports/progress/<int:pk>/", common.progress, name="import_progress"),
     path("imports/contradictions/", flags.contradiction_list, name="contradictions"),
     path("imports/contradictions/check/", flags.check, name="contradictions_check"),

@@ -10,6 +10,7 @@ from accessaudit.staff.setup.forms import US_ZONES
 from cases.models import Adjustment, Company, Contact, Tariff, Task, Usage
 from cases.record import access
 from cases.record.access import Roles
+from cases.reports.bill_findings import unmapped_names
 from cases.reports.office_gaps import office_gaps
 from cases.workflows.values import full_stop
 from tariffs.clauses import is_borrowed
@@ -128,7 +129,10 @@ def _end_offices(company: Company) -> Item:
     offices = company.end_offices.count()
     gaps = office_gaps(company)
     detail = "Transport is priced from each end office's miles to its tandem."
-    links = [_link("Add an end office", "end_office_new", access.WORKERS)]
+    links = [
+        _link("Add an end office", "end_office_new", access.WORKERS),
+        _link("Import end offices", "import_new", access.WORKERS, "end_offices"),
+    ]
     if offices:
         detail = f"{counted(offices, 'end office')}."
         links.insert(0, _link("End offices", "end_offices", access.STAFF))
@@ -179,13 +183,21 @@ def _people(company: Company) -> Item:
     workers = company.memberships.filter(role__in=access.WORKERS, user__is_active=True).count()
     done = workers > 1 or not company.second_approver
     detail = f"{counted(workers, 'staff member')} can work on accounts."
+    links = [_link("Invite people", "people", access.ADMINISTRATORS)]
     if not done:
         detail = "Invite a colleague to approve adjustments, or turn the second approver off."
-    return Item("People", done, detail, [_link("Invite people", "people", access.ADMINISTRATORS)])
+        links.append(
+            _to_field("Turn it off", "procedures", access.ADMINISTRATORS, "second_approver")
+        )
+    return Item("People", done, detail, links)
 
 
 def _usage(company: Company) -> Item:
-    title, links = "Usage and factors", [_link("Imports", "imports", access.STAFF)]
+    title = "Usage and factors"
+    links = [
+        _link("Load exports", "load_new", access.WORKERS),
+        _link("Imports", "imports", access.STAFF),
+    ]
     if not Usage.objects.filter(account__company=company).exists():
         detail = "Import call records or monthly minutes, the factors on file, and open invoices."
         return Item(title, False, detail, links)
@@ -209,7 +221,14 @@ def _usage(company: Company) -> Item:
 
 
 def _unpriced(company: Company, title: str, links: list[tuple[str, str, Roles]]) -> Item | None:
-    """Whatever else stops a price, such as a missing rate, shows as a blocked re-rating."""
+    """What else stops a price or a check. A missing rate shows as a blocked re-rating."""
+    if office_gaps(company):
+        detail = "Usage has been loaded, but cannot all be priced until the end offices are done."
+        return Item(title, False, detail, links)
+    if names := unmapped_names(company):
+        detail = f"Bill lines named {_named(names)} are not checked yet."
+        say = _link("Say what they mean", "element_names", access.WORKERS)
+        return Item(title, False, detail, [say, *links])
     drafts = Adjustment.objects.filter(account__company=company, state=Adjustment.State.DRAFT)
     if not (blocked := drafts.filter(kind=Adjustment.Kind.RERATE, amount=None).count()):
         return None

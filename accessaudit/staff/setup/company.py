@@ -13,8 +13,8 @@ from accessaudit.staff.setup.checklist import checklist
 from accessaudit.staff.setup.forms import CompanyForm, ProceduresForm
 from accessaudit.web.downloads import may_be_unavailable
 from accessaudit.web.forms import bind, form_page
-from accessaudit.web.pages import SESSION_COMPANY, Request, fetch, form_view, page
-from cases.models import Company
+from accessaudit.web.pages import SESSION_COMPANY, Request, fetch, form_view, page, rows
+from cases.models import Company, Usage
 from cases.record import access
 from cases.workflows.company import setup
 from cases.workflows.letters import pdf
@@ -64,6 +64,8 @@ def overview(request: Request) -> HttpResponse:
         "done": sum(item.done for item in items),
         "next": next((item for item in items if not item.done), None),
     }
+    if held & access.WORKERS and not rows(request, Usage).exists():
+        context["load"] = reverse("staff:load_new")
     return render(request, "staff/setup/checklist.html", context)
 
 

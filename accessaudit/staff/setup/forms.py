@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 
 from cases.forms.fields import PercentField
 from cases.models import Company, Contact, Customer, EndOffice, Tariff
+from cases.reports.office_gaps import priced_by
 from tariffs.terms import LATE_METHODS, plain
 
 US_ZONES = {
@@ -150,7 +151,7 @@ class EndOfficeForm(forms.ModelForm):
         labels = {"v": "Office's V", "h": "Office's H", "tandem_routed": "Reached through a tandem"}
         help_texts = {
             "clli": "As it appears in your usage files.",
-            "miles": "Miles typed here take the place of those from V and H.",
+            "miles": "Or give V and H above. Miles typed here take their place.",
             "terminations": "For rates charged per termination; 2 if both ends are yours.",
         }
 
@@ -161,3 +162,17 @@ class EndOfficeForm(forms.ModelForm):
         self.fields["territory"].choices = choices  # type: ignore[attr-defined]
         if not choices:
             del self.fields["territory"]
+        # What is needed depends on how the office is routed, which this same form can change.
+        for name in priced_by(self._as_routed()):
+            self.fields[name].required = name != "miles" or not self._has_coordinates()
+            self.fields[name].error_messages["required"] = (
+                "Your tariff prices transport by this. Without it, no period here can be priced."
+            )
+
+    def _as_routed(self) -> EndOffice:
+        flags = {name: bool(self[name].value()) for name in ("tandem_routed", "remote", "une_p")}
+        territory = self["territory"].value() if "territory" in self.fields else ""
+        return EndOffice(company=self.instance.company, territory=territory or "", **flags)
+
+    def _has_coordinates(self) -> bool:
+        return any(self[name].value() for name in ("v", "h", "tandem_v", "tandem_h"))

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from cases.ledger import receivable
 from cases.ledger.receivable import PAYABLE
-from cases.models import Adjustment, Invoice, Task
+from cases.models import Account, Adjustment, Invoice, Task
 from cases.workflows.billing import collection, drafts
 from cases.workflows.change import AccountChange
 from cases.workflows.deadlines import clocks
@@ -46,6 +46,14 @@ def credited_on_claims(invoice: Invoice) -> Decimal:
     return receivable.total_of(invoice.claims.filter(on_late_charge=True), "credit")
 
 
+def is_settled_history(account: Account, invoice: Invoice) -> bool:
+    """Paid before the account's first load, so any late charge was the billing system's to make."""
+    through = account.history_through
+    if not through or invoice.billed_on > through:
+        return False
+    return (_settled_on(invoice) or date.max) <= through
+
+
 def _settled_on(invoice: Invoice) -> date | None:
     owed = invoice.amount
     credits = map(receivable.as_dated, receivable.credits(invoice))
@@ -73,7 +81,7 @@ def _assess(change: AccountChange, invoice: Invoice) -> None:
     late: list[Portion] = []
     overpaid: list[Portion] = []
     exempt = (invoice.final and not rule.on_final_bill) or (clock and clock.awaits_receipt)
-    if not (invoice.voided_at or exempt):
+    if not (invoice.voided_at or exempt or is_settled_history(change.account, invoice)):
         chargeable = invoice.amount - (invoice.local_taxes if rule.less_local_taxes else 0)
         late = payments.late_portions(
             rules.claims,

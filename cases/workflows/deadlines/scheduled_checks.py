@@ -1,5 +1,8 @@
 """The clocks that run by the calendar, and the date on which an account next needs a look."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 
 from django.db.models import Min
@@ -18,11 +21,27 @@ from tariffs.terms import FactorKey, plain
 from tariffs.windows import Windows
 
 Kind, Status = Deadline.Kind, Deadline.Status
+_paused = ContextVar("clocks_paused", default=False)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    """For facts that make sense only together, such as past bills and their payments.
+
+    The caller takes another step on each account afterwards, in the same transaction.
+    """
+    token = _paused.set(True)
+    try:
+        yield
+    finally:
+        _paused.reset(token)
 
 
 def tick(change: AccountChange) -> None:
     """Bring every clock on the account to `change.today`. Doing so twice changes nothing."""
     account = change.account
+    if _paused.get() and (account.next_check_on or date.min) > change.today:
+        return  # but what fell due before the pause is still caught up on
     filings = list(account.filings.live().filter(party="customer"))
     calendar = list(account.deadlines.filter(kind__in=[Kind.REPORT, Kind.UPDATE, Kind.LOCK]))
     for key, reports in expected_reports(account, change.pack, filings):

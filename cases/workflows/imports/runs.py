@@ -1,4 +1,4 @@
-"""Handing an import or a study to a worker, so that only its latest run can change it."""
+"""Handing an import, a load or a study to a worker, so that only its latest run can change it."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from django.core.files import File
 from django.db import transaction
 
 from cases.models import Company, Job, Upload
-from cases.models.imports import Import, Study
+from cases.models.imports import Import, Load, Study
 from cases.record import access, jobs
 from cases.record.access import Actor
 from cases.workflows.casework import evidence
@@ -16,7 +16,7 @@ from sheets import SheetError
 from sheets.limits import Limits, size_text
 from tariffs.errors import Refusal
 
-W = TypeVar("W", Import, Study)
+W = TypeVar("W", Import, Load, Study)
 Progress = Callable[[float], None]
 
 
@@ -80,7 +80,7 @@ def writing(row: W) -> Iterator[None]:
         if (stored.job_id, getattr(stored, "state", "")) != (row.job_id, getattr(row, "state", "")):
             raise Superseded
         yield
-        row.sample, row.result = _storable(row.sample), _storable(row.result)
+        row.sample, row.result = storable(row.sample), storable(row.result)
         row.save()
 
 
@@ -103,12 +103,12 @@ def progress(row: W, start: int = 0, end: int = 100) -> Progress:
     return report
 
 
-def _storable(value: Any) -> Any:
+def storable(value: Any) -> Any:
     """PostgreSQL's JSON cannot hold the null bytes that a damaged file can."""
     if isinstance(value, dict):
-        return {key: _storable(item) for key, item in value.items()}
+        return {key: storable(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_storable(item) for item in value]
+        return [storable(item) for item in value]
     return value.replace("\0", "") if isinstance(value, str) else value
 
 

@@ -241,3 +241,12 @@ def test_usage_is_not_done_until_it_has_a_piu(world, sign_in):
     usage.record_billed(world.actor("2025-07-11"), account, P("2025-04"), {PIU: Decimal(80)})
     assert step().done and step().detail == "Usage has been loaded."
     assert world.factor(account, PIU, "2025-04", "2025-07-12") == 80
+
+
+def test_a_figure_that_the_tariff_prices_by_is_not_optional(world, sign_in):
+    world.tariff("lumos-va")
+    client, page = sign_in("analyst"), url("end_office_new")
+    assert 'for="id_terminations">Terminations</label>' in client.get(page).text
+    typed = {"clli": "FAR", "billing_percent": "100"}
+    assert set(errors(client, page, **typed, tandem_routed="on")) == {"miles", "terminations"}
+    post(client, page, **typed)  # with direct trunks, no rate uses either

@@ -1,0 +1,1 @@
+"""Loading files of several kinds together, each through its ordinary import."""
