@@ -129,7 +129,7 @@ class Account(models.Model):
     owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
     active = models.BooleanField(default=True, help_text="A closed account owes no more reports.")
 
-    # The day on which its past bills were loaded. Those paid by then bear no late charge.
+    # The day on which its history was loaded. What was settled by then is left as it stands.
     history_through = models.DateField(null=True, editable=False)
     changed_at = models.DateTimeField(null=True, editable=False)
     # The sweep's bookkeeping: it visits an account only when one of these says so.

@@ -48,7 +48,7 @@ class Unchecked:
     without_rates: int  # accounts
     without_limit: bool
     unpriced_drafts: int
-    bare_invoices: int  # with neither lines nor usage to be checked against
+    bare_invoices: int  # with no usage to be checked against
     waiting: int  # accounts that are still to be re-rated
 
     def __bool__(self) -> bool:
@@ -95,7 +95,7 @@ def unchecked(company: Company, today: date) -> Unchecked:
         without_rates=accounts.filter(tariff__in=one_sided, other_tariff=None).count(),
         without_limit=any(not limit_on(Account(company=company, tariff=t), today) for t in tariffs),
         unpriced_drafts=_drafts(company).filter(amount=None).count(),
-        bare_invoices=invoices.filter(~Exists(used), lines=None).count(),
+        bare_invoices=invoices.filter(~Exists(used)).count(),
         waiting=company.accounts.filter(rerate_due=True).count(),
     )
 

@@ -84,6 +84,8 @@ def late_charges():
         ("BAN,Carrier,Invoice,Date,Amount", "invoices-2025.csv", ["invoices"]),
         ("BAN,Carrier,Invoice No,Invoice Total", "no date.csv", ["invoices"]),
         ("BAN,Invoice,Bill Date,Amount,Disputed", "aging.csv", ["invoices"]),
+        ("Invoice,Paid On,Paid\n,(date),(USD)\n101,2025-04-01,10", "a.csv", ["payments"]),
+        ("BAN,Invoice,Paid On,Paid\nB-1,,2025-04-01,10", "a.csv", ["remittances"]),
         ("Carrier,Check No,Deposit Date,Amount", "a.csv", ["remittances"]),
         ("Carrier,Invoice,Paid On,Paid,Check Total", "a.csv", ["remittances"]),
         ("BAN,Invoice,Bill Date,Amount Disputed,Reason", "a.csv", ["claims"]),
@@ -152,6 +154,23 @@ def test_settled_history_never_bears_a_late_charge_but_what_is_open_does(world):
         paid = [PAID_LATE[0], "103,2026-04-20,500.00", "102,2026-04-20,2000.00"]
         confirm(world, preview(world, {"paid": paid, "bills": bills}))
     assert sorted(n for n, state in late_charges() if state == "draft") == ["102", "103"]
+
+
+def test_checks_that_name_no_invoice_settle_history_too(world):
+    checks = ["Carrier,Check No,Deposit date,Amount", "Zenith Telecom,88,2025-06-01,3000.00"]
+    confirm(world, preview(world, {"checks": checks, "bills": BILLS}))
+    assert Payment.objects.count() == 2
+    assert not late_charges()
+
+
+@pytest.mark.parametrize(("filed", "tasks"), [("B-1,2025-07-10,30,30", 0), ("", 1)])
+def test_history_from_before_the_first_filing_stands_as_it_was_billed(world, filed, tasks):
+    usage = ["BAN,Period,Direction,Minutes,Billed PIU"]
+    usage += [f"B-1,{period},orig,1000,30" for period in YEAR[4:7]]
+    texts = {"usage": usage, "factors": ["BAN,Date filed,Orig PIU,Term PIU", filed]}
+    confirm(world, preview(world, texts, customers={"B-1": "Zenith Telecom"}))
+    assert not Adjustment.objects.exists()
+    assert Task.objects.filter(kind="find_factor").count() == tasks  # the next bill needs one
 
 
 def test_bills_with_no_file_of_payments_can_be_stated_as_paid_and_that_withdrawn(world, desk):

@@ -62,6 +62,9 @@ class Loader:
         can_go_on = bool(tariff) or (bool(before.accounts) and not new)
         if can_go_on:
             self._add_accounts(tariff, new)
+            loads.mark_history(
+                self.actor, company, company.accounts.exclude(pk__in=before.accounts)
+            )
             self._add_offices()
             self._import(Kind.FACTORS, Kind.USAGE)
             self._add_bills()

@@ -9,7 +9,7 @@ from cases.models import Company
 from cases.models.imports import Import
 from cases.workflows.imports.load_answers import RATES
 from cases.workflows.imports.table_mappings import Memory
-from sheets import LIMITS, Column
+from sheets import LIMITS, Column, Sheet
 from sheets.columns import Placement, header_key, place_columns
 from sheets.grid import Grid, read_grid
 from tariffs import ratesheet
@@ -96,11 +96,12 @@ def _lists_claims(claims: Placement, invoices: Fit | None) -> bool:
 
 
 def _pays_invoices(grid: Grid, fits: dict[str, Fit]) -> bool:
-    """Money received is a file of payments if every row names its invoice and no whole check."""
+    """Money received is a file of payments if each sum names its invoice, and no whole check."""
     payments, remittances = fits.get(Kind.PAYMENTS), fits.get(Kind.REMITTANCES)
     if not (payments and remittances):
         return bool(payments)
-    at = payments.placement.places.get("invoice")
-    if at is None or "check_total" in remittances.placement.places:
+    places = payments.placement.places
+    if "invoice" not in places or "check_total" in remittances.placement.places:
         return False
-    return all(at < len(cells) and cells[at] for cells in grid.cells)
+    rows = Sheet.of(grid, (), places).rows
+    return all(row["invoice"] for row in rows if re.search(r"\d", row["amount"]))

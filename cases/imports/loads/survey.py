@@ -14,7 +14,7 @@ from sheets.codes import folded, id_key
 from sheets.columns import place_columns
 
 Kind = Import.Kind
-LAST_BILL_DAY = 28
+LAST_BILL_DAY, LONGEST_BAN = 28, 30
 # Money received needs a bill, so a BAN that only it names is a mistake and not a new account.
 RECEIPTS = (Kind.PAYMENTS, Kind.REMITTANCES)
 # An export often carries these beside the columns that its own import reads.
@@ -73,7 +73,7 @@ class Survey:
             self.offices.add(row["end_office"])
         elif kind == Kind.USAGE:
             self.has_unplaced_usage = True
-        if not (ban := row.id("account")):
+        if not 0 < len(ban := row.id("account")) <= LONGEST_BAN:
             return
         account = self._accounts.setdefault(id_key(ban), NamedAccount(ban))
         if kind == Kind.ACCOUNTS and not account.is_listed:

@@ -55,6 +55,15 @@ def review(change: AccountChange, ledger: Ledger, tasks: list[Task], others: lis
             issuing.draft(change, letter)
 
 
+def predates_filings(ledger: Ledger, key: FactorKey, period: Period) -> bool:
+    """Loaded history that says what factor it was billed at, with none on file to differ from."""
+    account = ledger.account
+    if not account.history_through or period.billed_on(account.bill_day) > account.history_through:
+        return False
+    billed_at = ledger.billed_factors(period)(key)
+    return ledger.factor(key, period).value is None and billed_at.value is not None
+
+
 def _missing_factors(ledger: Ledger) -> Iterator[Need]:
     """Minutes of unknown jurisdiction with no PIU, and intrastate ones with no PLU."""
     periods = ledger.periods()
@@ -77,6 +86,8 @@ def _lacking(
         # A factor stands until it is replaced, so a gap in the middle alone is not looked for.
         if all(ledger.factor(key, p).value is not None for p in (min(used_in), max(used_in))):
             continue
+        if ledger.factor(key, ledger.account.period_of(ledger.today)).value is not None:
+            used_in = {period for period in used_in if not predates_filings(ledger, key, period)}
         if unpriced := {period for period in used_in if _waits_for(ledger, key, period)}:
             lacking[key.general] |= unpriced
     if lacking:

@@ -79,6 +79,9 @@ def _rerate_period(balance: PeriodBalance) -> drafts.Wanted | None:
     if balance.released:
         return drafts.Wanted(earlier, ZERO, {"kind": kind})
     billed, now, moved = balance.as_billed, balance.as_known, balance.moved_factors
+    unfiled = [missing_data_tasks.predates_filings(ledger, f.key, period) for f, _ in moved]
+    if unfiled and all(unfiled):
+        return drafts.Wanted(earlier, ZERO, {"kind": kind})
     posted, claimed = balance.netting.rerated, balance.netting.claimed_of_rerating
     amount = None if balance.rerating is None else balance.netting.rerating_due
     steps = []

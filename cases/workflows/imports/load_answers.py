@@ -14,6 +14,7 @@ from sheets import SheetError
 from tariffs.errors import Refusal
 from tariffs.pack import shipped_ids, shipped_pack
 
+LONGEST_NAME = 120
 RATES, LEFT_OUT = "rates", "left_out"
 # Claims are answered by letter, so they are never loaded unseen among other files.
 KINDS: dict[str, str] = {
@@ -61,6 +62,9 @@ class Answers:
         for name in ("kinds", "mappings"):
             if strange := getattr(self, name).keys() - set(map(str, uploads)):
                 raise Refusal(f"This load has no file {min(strange)}.", field=name)
+        for name in ("customers", "offices", "elements"):
+            for key in getattr(self, name):
+                values.words(key, name, LONGEST_NAME)
         for kind in self.kinds.values():
             values.choice(kind, list(KINDS), "kinds")
         try:

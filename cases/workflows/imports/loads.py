@@ -9,7 +9,7 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from cases.models import Account, Company, Invoice, Job, Upload
 from cases.models.imports import Import, Load
@@ -143,6 +143,11 @@ def queue_calls(actor: Actor, load: Load, batch: Import) -> None:
     runs.launch(actor, batch, "Import", Job.Handler.STORE_IMPORT, read_first=True)
 
 
+def mark_history(actor: Actor, company: Company, accounts: QuerySet[Account]) -> None:
+    """What happened on these accounts until today was the billing system's to act on."""
+    accounts.update(history_through=actor.today(company))
+
+
 @contextmanager
 def taking_bills(actor: Actor, company: Company) -> Iterator[None]:
     """Judge the bills stored within only when their payments are in too.
@@ -157,7 +162,7 @@ def taking_bills(actor: Actor, company: Company) -> Iterator[None]:
     accounts = company.accounts.filter(pk__in=touched.values("account")).order_by("pk")
     for account in accounts:
         if account.pk not in billed_before:
-            Account.objects.filter(pk=account.pk).update(history_through=actor.today(company))
+            mark_history(actor, company, Account.objects.filter(pk=account.pk))
         with step(actor, account, access.WORKERS, rerate_later=True) as change:
             change.invoices |= {invoice.pk: invoice for invoice in touched.filter(account=account)}
 
