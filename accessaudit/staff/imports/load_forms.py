@@ -29,7 +29,9 @@ LARGEST_COUNT = 32_767
 
 
 class FilesForm(forms.Form):
-    files = FilesField(CALL_LIMITS, many=True, help_text="Drop them here, or choose them.")
+    files = FilesField(  # type: ignore[assignment]
+        CALL_LIMITS, many=True, help_text="Drop them here, or choose them."
+    )
     tariff = forms.ChoiceField(help_text=TARIFF_HELP)
     second_approver = forms.TypedChoiceField(
         label="Who approves an adjustment before it is posted?",
@@ -55,7 +57,7 @@ class FilesForm(forms.Form):
 class AnswersForm(forms.Form):
     """Any answer can wait for the next preview, so a needed one is marked but never enforced."""
 
-    files = FilesField(CALL_LIMITS, many=True, required=False)
+    files = FilesField(CALL_LIMITS, many=True, required=False)  # type: ignore[assignment]
 
     def __init__(self, *args: Any, load: Load, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

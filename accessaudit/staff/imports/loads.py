@@ -146,7 +146,7 @@ def _preview(load: Load, form: AnswersForm) -> dict[str, Any]:
 
 def _findings(request: Request, load: Load) -> HttpResponse:
     batches = list(load.imports.select_related("job").defer("sample", "added").order_by("pk"))
-    ids = [load.job_id, *(batch.job_id for batch in batches)]
+    ids = list(filter(None, [load.job_id, *(batch.job_id for batch in batches)]))
     context: dict[str, Any] = {
         "title": "What your exports show",
         "row": load,
