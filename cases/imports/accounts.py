@@ -1,7 +1,7 @@
 """Importing accounts. Nothing that is on file is changed."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 
 from django.core.exceptions import ValidationError
 
@@ -16,9 +16,11 @@ from sheets.codes import folded, id_key
 from sheets.errors import quoted
 from tariffs.errors import Refusal
 
+Terms = dict[str, object]
 
-class Accounts(Table[dict[str, object]]):
-    """`assumed` has the terms that a new account takes where its row gives none."""
+
+class Accounts(Table[Terms]):
+    """`assumed` has, by the key of its BAN, the terms of a new account whose row gives none."""
 
     fields = (
         account_field(),
@@ -48,13 +50,15 @@ class Accounts(Table[dict[str, object]]):
         Field("wireless", ("wireless carrier",), False, "no"),
     )
 
-    def __init__(self, actor: Actor, batch: Import, assumed: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self, actor: Actor, batch: Import, assumed: Mapping[str, Terms] | None = None
+    ) -> None:
         self.assumed = assumed or {}
         super().__init__(actor, batch)
 
-    def read(self, cells: Cells) -> tuple[str, dict[str, object]]:
+    def read(self, cells: Cells) -> tuple[str, Terms]:
         ocn = cells["ocn"].upper()
-        assumed = None if cells["tariff"] else self.assumed.get("tariff")
+        assumed = None if cells["tariff"] else self._assumed(cells).get("tariff")
         terms = {
             "ban": cells["account"],
             "customer": self._customer(cells["customer"]),
@@ -74,14 +78,14 @@ class Accounts(Table[dict[str, object]]):
         }
         return id_key(cells["account"]), {name: v for name, v in terms.items() if v != ""}
 
-    def store(self, group: str, entries: list[tuple[Cells, dict[str, object]]]) -> None:
+    def store(self, group: str, entries: list[tuple[Cells, Terms]]) -> None:
         made = None
         for cells, terms in entries:
             with self.trying(cells):
                 ban = cells["account"]
                 stored = self.directory.account(ban) if self.directory.bans.matches(ban) else None
                 account = made or stored
-                written = Account(company=self.company, **self._assumed_for(terms) | terms)
+                written = Account(company=self.company, **_filled(terms, self._assumed(cells)))
                 if account and not was_withdrawn(account):
                     _tidy(written)
                     check_same(account, written, [name for name in terms if name != "ban"])
@@ -96,11 +100,8 @@ class Accounts(Table[dict[str, object]]):
                 self.accounts.add(account.pk)
                 cells.shown |= {"cics": account.cics, "ocn": account.ocn, "state": account.state}
 
-    def _assumed_for(self, terms: dict[str, object]) -> dict[str, Any]:
-        """The assumed territory is one of the assumed tariff's, and means nothing in another."""
-        if terms.get("tariff") in (None, self.assumed.get("tariff")):
-            return self.assumed
-        return {name: value for name, value in self.assumed.items() if name != "territory"}
+    def _assumed(self, cells: Cells) -> Terms:
+        return self.assumed.get(id_key(cells["account"]), {})
 
     def _customer(self, name: str) -> Customer:
         found = self._customers.get(folded(name), [])
@@ -150,6 +151,13 @@ def was_withdrawn(account: Account) -> bool:
     if account.active:
         return False
     return account.imports.filter(kind="accounts", state="withdrawn").exists()
+
+
+def _filled(terms: Terms, assumed: Terms) -> Terms:
+    """The assumed territory is one of the assumed tariff's, and means nothing in another."""
+    if terms.get("tariff") not in (None, assumed.get("tariff")):
+        assumed = {name: value for name, value in assumed.items() if name != "territory"}
+    return assumed | terms
 
 
 def _tidy(account: Account) -> None:

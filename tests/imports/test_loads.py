@@ -125,7 +125,9 @@ def test_nothing_is_stored_until_it_is_confirmed_and_nothing_twice(world, settin
     kept = [path for path in Path(settings.MEDIA_ROOT).rglob("*") if path.is_file()]
     assert len(kept) == Upload.objects.count() == len(texts)
 
-    load = confirm(world, answer(world, load, offices=FIGURES, elements=ELEMENTS))
+    load = answer(world, load, offices=FIGURES, elements=ELEMENTS)
+    assert load.result["questions"]["offices"][-1]["fields"] == asked["offices"][-1]["fields"]
+    load = confirm(world, load)
     assert [batch.kind for batch in load.imports.filter(state="imported").order_by("pk")] == [
         *("customers", "accounts", "end_offices", "factors"),
         *("usage", "invoices", "bill_lines", "payments"),
@@ -141,7 +143,8 @@ def test_nothing_is_stored_until_it_is_confirmed_and_nothing_twice(world, settin
 
 
 def test_settled_history_never_bears_a_late_charge_but_what_is_open_does(world):
-    load = preview(world, {"paid": PAID_LATE, "bills": BILLS})
+    accounts = ["BAN,Customer", "B-1,Zenith Telecom"]
+    load = preview(world, {"paid": PAID_LATE, "bills": BILLS, "accounts": accounts})
     assert load.result["overdue"] == {"invoices": 1, "amount": "2000.00"}
     confirm(world, load)
     invoices.assess(world.actor(), Invoice.objects.get(number="101"))

@@ -184,7 +184,7 @@ class AnswersForm(forms.Form):
             field = DayField(
                 label="Bills due through this day were paid",
                 help_text="Only if you have no file of payments. Each is recorded as paid on its "
-                "due date, by an import that you can withdraw.",
+                "due date, by an import that you must withdraw before loading their real payments.",
             )
             day = date.fromisoformat(said) if said else None
             self._ask("payments", ("paid_through",), field, day, False)

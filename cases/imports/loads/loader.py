@@ -11,7 +11,7 @@ from django.core.files.base import ContentFile
 from django.db import transaction
 from django.db.models import QuerySet
 
-from cases.imports.accounts import Accounts
+from cases.imports.accounts import Accounts, Terms
 from cases.imports.directory import Directory
 from cases.imports.import_jobs import TABLES
 from cases.imports.loads import proposals, questions, rate_sheets
@@ -28,6 +28,7 @@ from cases.workflows.company import setup, tariffs
 from cases.workflows.imports import load_answers, loads
 from cases.workflows.imports.load_answers import RATES, Answers
 from sheets import SheetError, write_csv
+from sheets.codes import id_key
 from tariffs.calendar import DAY
 from tariffs.errors import FileError, Refusal
 from tariffs.pack import shipped_pack
@@ -46,7 +47,7 @@ class Loader:
         self.company, self.answers = load.company, Answers.of(load)
         self.exports, self.survey = exports, Survey(exports)
         self.written: list[Upload] = []
-        self._assumed: dict[str, Any] = {}
+        self._assumed: dict[str, Terms] = {}
         self._done: list[Export] = []
 
     def run(self) -> dict[str, Any]:
@@ -111,11 +112,15 @@ class Loader:
             bill_lines.name_elements(self.actor, self.company, meanings)
 
     def _add_accounts(self, tariff: Tariff | None, new: list[proposals.NewAccount]) -> None:
+        shared: Terms = {"owner": self.actor.user}
         if tariff:
-            day = self.answers.bill_day or 1
-            self._assumed = {"tariff": tariff, "bill_day": day, "owner": self.actor.user}
+            shared["tariff"] = tariff
             if self.answers.territory in tariff.latest.pack.rates.territories:
-                self._assumed["territory"] = self.answers.territory
+                shared["territory"] = self.answers.territory
+        self._assumed = {
+            id_key(named.ban): shared | {"bill_day": self.answers.bill_day or named.bill_day}
+            for named in self.survey.accounts
+        }
         customers = proposals.customers(self.company, new)
         self._propose(Kind.CUSTOMERS, "Customers named in the files", customers)
         self._import(Kind.ACCOUNTS)

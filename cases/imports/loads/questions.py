@@ -124,7 +124,7 @@ class Questions:
         found = []
         for office in self.company.end_offices.all():
             gaps, said = lacking.get(office.clli, []), self.answers.offices.get(office.clli, {})
-            is_bare = office.pk not in self.before.offices and "miles" in gaps
+            is_bare = office.pk not in self.before.offices and ("miles" in gaps or bool(said))
             routing = ["billing_percent", "tandem_routed"] if is_bare else []
             if fields := sorted({*gaps, *routing, *said}):
                 found.append({"clli": office.clli, "fields": fields, "lacks": gaps})
