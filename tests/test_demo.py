@@ -37,7 +37,8 @@ def test_the_sample_data_holds_at_either_end_of_a_quarter(now, time_machine):
 
     assert Remittance.objects.exists()
     assert not Handoff.objects.filter(missing_count__gt=0).exists()
-    assert Adjustment.objects.exclude(handed_off=None).exists()
+    handed_off = Adjustment.objects.exclude(handed_off=None)
+    assert handed_off.filter(account__customer__memberships__role="customer").exists()
 
     for work in (Study, CallComparison, CallExport):
         job_runner.run(work.objects.get().job_id)

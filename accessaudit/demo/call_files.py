@@ -10,7 +10,6 @@ from django.core.files.base import ContentFile
 from sheets import write_csv
 from tariffs.periods import Period
 
-CALLS = 12_000
 MEAN_SECONDS = 600
 HOME = "706"
 IN_STATE = ("404", "478", "912")
@@ -30,7 +29,7 @@ class Call(NamedTuple):
     end_office: str
 
 
-def month_of_calls(period: Period, offices: list[str]) -> list[Call]:
+def month_of_calls(period: Period, offices: list[str], count: int) -> list[Call]:
     chance, days = Random(str(period)), period.end().day
     midnight = datetime.combine(period.start(), time())
 
@@ -45,7 +44,7 @@ def month_of_calls(period: Period, offices: list[str]) -> list[Call]:
         seconds = ceil(chance.expovariate(1 / MEAN_SECONDS))
         return Call(start, calling, number(chance.choice(areas)), seconds, chance.choice(offices))
 
-    return sorted(call() for _ in range(CALLS))
+    return sorted(call() for _ in range(count))
 
 
 def switch_file(calls: list[Call], period: Period, cic: str) -> ContentFile:

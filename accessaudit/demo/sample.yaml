@@ -87,7 +87,7 @@ companies:
     - {date: <ago 27>, do: request_data, factor: piu.originating}
 
   - ban: GA-2002
-    customer: Beanstalk Voice
+    customer: Acme Long Distance
     tariff: blue-ridge-ga
     minutes: {unknown: 220000, interstate: 74000, intrastate: 26000}
     reports: [85, 85, 85, 85, null]
@@ -149,7 +149,7 @@ companies:
     tariff: earthlink-fcc
     territory: windstream-ga
     minutes: {unknown: 100000, interstate: 28000, intrastate: 12000}
-    reports: [74, null, 74, 73]
+    reports: [74, 73, null]
 
   - ban: US-4002
     customer: Cardboard Communications
@@ -189,3 +189,4 @@ tariffs:
   fusion-ok: {state: OK, clli: SMPLOKXADS0, miles: 14}
   earthlink-fcc: {state: FL, clli: SMPLFLXADS0, miles: 7}
 other_rates: {interstate: 0.005, intrastate: 0.02}
+other_clause: '6.1'

@@ -63,7 +63,7 @@ class _Builder:
         people: dict[str, User],
         now: datetime,
     ) -> None:
-        self.sample, self.people = sample, people
+        self.sample, self.people, self.now = sample, people, now
         self.today = Company().date_at(now)
         self.founder = Actor(None, now - timedelta(days=92 * (MOST_QUARTERS + 1)))
         self.company = Company(
@@ -85,6 +85,7 @@ class _Builder:
     def add_account(self, details: dict[str, Any]) -> None:
         shared, pack = self.sample["tariffs"][details["tariff"]], shipped_pack(details["tariff"])
         other = "interstate" if pack.rules.jurisdiction == "intrastate" else "intrastate"
+        rate = self.sample["other_rates"][other]
         account = Account(
             company=self.company,
             customer=self._customer(details["customer"]),
@@ -92,7 +93,7 @@ class _Builder:
             cics=details.get("cics", self.sample["customers"][details["customer"]]["cics"]),
             state=shared["state"],
             tariff=self._tariff(pack),
-            other_tariff=self._tariff(flat_rate_pack(other, self.sample["other_rates"][other])),
+            other_tariff=self._tariff(flat_rate_pack(other, rate, self.sample["other_clause"])),
             territory=details.get("territory", ""),
             only_direction=details.get("direction", "originating"),
             owner=self.analyst.user,
@@ -102,7 +103,7 @@ class _Builder:
             wrong_bills.play(self.analyst, account)
             return
         if details.get("disputed_calls"):
-            carrier = Actor(self.people[Role.CUSTOMER], self.analyst.now)
+            carrier = Actor(self.people[Role.CUSTOMER], self.now)
             disputed_calls.play(self.analyst, carrier, account, list(wrong_bills.MILES))
             return
         story = story_of(details, self.today)
@@ -172,6 +173,7 @@ class _Builder:
         if case and "auditor" in details:
             user = self.people[Role.AUDITOR]
             case.memberships.create(user=user, company=self.company, role=Role.AUDITOR)
+            disputed_calls.give_to_auditor(self.analyst, case)
         if "remits" in details:
             amount = sum(invoice.amount for invoice in account.invoices.filter(payments=None))
             reference = details["remits"]

@@ -27,6 +27,7 @@ from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, FactorKey
 
 MONTHS = 6
+FACTORS = {FactorKey("piu", direction): 40 for direction in DIRECTIONS}
 MILES = {"SMPLGAXBDS0": 8, "SMPLGAXCDS0": 11, "SMPLGAXDDS0": 17}
 MISMEASURED, EXTRA_MILES = "SMPLGAXCDS0", 4
 OVERPRICED, MARKUP = "Local switching", Decimal("1.1")
@@ -42,6 +43,8 @@ def play(analyst: Actor, account: Account) -> None:
     _carry_traffic(
         Actor(analyst.user, account.company.start_of(periods[0].start())), account, periods
     )
+    quarter = account.company.start_of((last + 2).quarter.start())
+    filings.file_factors(Actor(analyst.user, quarter), account, FACTORS)
     rows, bills = [], []
     with step(analyst, account, access.WORKERS) as change:
         for period in periods:
@@ -70,15 +73,12 @@ def _carry_traffic(actor: Actor, account: Account, periods: list[Period]) -> Non
         )
         for clli, miles in MILES.items()
     ]
-    for direction in DIRECTIONS:
-        filings.file_factor(actor, account, FactorKey("piu", direction), 40, basis="order")
+    filings.file_factors(actor, account, FACTORS, basis="order")
     totals = [
         usage.Total(period, office, direction, "unknown", Decimal(60 * (50_000 + 371 * number)))
         for number, (period, office, direction) in enumerate(product(periods, offices, DIRECTIONS))
     ]
-    usage.record_usage(
-        Actor(actor.user, account.company.start_of(periods[-1].billed_on())), account, totals
-    )
+    usage.record_usage(actor, account, totals)
 
 
 def _as_billed(rating: Rating) -> Iterator[Line]:

@@ -38,9 +38,9 @@ def replay(case: CaseFile) -> Replay:
     return result
 
 
-def flat_rate_pack(jurisdiction: str, rate: Decimal) -> Pack:
+def flat_rate_pack(jurisdiction: str, rate: Decimal, clause: str = "Given") -> Pack:
     """A schedule with one per-minute rate for all traffic."""
-    row = Rate("flat_rate", "Flat rate", "minute", jurisdiction, rate, "Given")
+    row = Rate("flat_rate", "Flat rate", "minute", jurisdiction, rate, clause)
     return schedule(f"flat-{jurisdiction}", f"Flat {jurisdiction} rate", jurisdiction, [row])
 
 
