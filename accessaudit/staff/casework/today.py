@@ -4,8 +4,8 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, Max, Q, QuerySet, Sum
-from django.db.models.functions import Abs
+from django.db.models import Count, Max, Q, QuerySet, Sum, Window
+from django.db.models.functions import Abs, RowNumber
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -66,7 +66,10 @@ def today(request: Request) -> HttpResponse:
         "soon_days": agenda.SOON.days,
         "counts": counts,
         "waiting_count": sum(counts.values()),
-        "tasks": [(task, task_links(task)) for task in at_risk.ranked(task_rows)[:SHOWN]],
+        "tasks": [
+            (task, task_links(task))
+            for task in at_risk.most_of_each_kind(task_rows, EACH_KIND)[:SHOWN]
+        ],
         "notices": notices.select_related("account__customer", "case").defer("content")[:SHOWN],
         "approvals": _by_account(approvals),
         "contradictions": contradicted_factors.with_case(contradictions).order_by(*most_to_recover)[
@@ -115,10 +118,12 @@ def _most_at_risk(deadlines: QuerySet, by_date: str) -> tuple[list[agenda.Bundle
 
 
 def _first_tasks(tasks: QuerySet[Task]) -> list[Any]:
-    """Those with the most at risk, and some on cases, whose amounts are not known yet."""
-    ranked = at_risk.tasks(tasks).order_by(at_risk.MOST_FIRST, "opened_on", "pk")
+    """Each kind's largest, and some on cases, whose amounts are not known yet."""
+    order: list[Any] = [at_risk.MOST_FIRST, "opened_on", "pk"]
+    place = Window(RowNumber(), partition_by="kind", order_by=order)
+    ranked = at_risk.tasks(tasks).annotate(place=place).filter(place__lte=EACH_KIND)
     on_cases = tasks.exclude(case=None).values_list("pk", flat=True)[: at_risk.MOST_RATED]
-    ids = [*ranked.values_list("pk", flat=True)[:SHOWN], *on_cases]
+    ids = [*ranked.values_list("pk", flat=True), *on_cases]
     chosen = at_risk.tasks(Task.objects.filter(pk__in=ids))
     return list(chosen.select_related("account__customer", "case", "deadline", "owner"))
 

@@ -189,12 +189,12 @@ def test_today_puts_the_most_money_first(world, desk):
     for amount in (10, 9000, 20, 30):
         account = world.account("fusion-ok")
         invoices.record_invoice(world.actor("2025-02-01"), account, f"I-{amount}", Decimal(amount))
-    for amount in (5, 700):
+    for amount in (5, 700, 1, 6):
         claim_on(world, world.account(), amount)
     page = desk.on("2025-04-10").get("today", whose="everyone")
     unpaid = [row.at_risk for row in page.context["overdue_rows"] if row.kind == "payment"]
     assert unpaid == [9000, 700, 30]
-    assert [task.at_risk for task, _ in page.context["tasks"]] == [700, 5]
+    assert [task.at_risk for task, _ in page.context["tasks"]] == [700, 6, 5]
     assert "$9,000.00 at risk" in words(page)
 
 
