@@ -40,6 +40,10 @@ def test_a_year_fits_three_pages_and_its_workbook_adds_up(world, sign_in):
 
     download = sign_in("customer").get(reverse("upload", args=[statement.enclosure_id]))
     content = b"".join(download.streaming_content)
+    staff = sign_in("analyst")
+    archive = staff.get(reverse("staff:notices_download"), {"notice": statement.pk}).content
+    name = f"acme-long-distance/{statement} {statement.enclosure}"
+    assert ZipFile(BytesIO(archive)).read(name) == content
     lines, posted = rows(content, "Lines"), statement.stated_adjustments
     assert len(posted) == 12
     assert len(lines) == sum(

@@ -35,22 +35,25 @@ def audit_bill(audit: Audit, invoice: Invoice, deadline: Deadline) -> Letter:
 def settlement(settlement: Settlement, credits: list[Adjustment], forgiven: Decimal) -> Letter:
     invoices = counted(len(credits), "invoice")
     credited = -sum((credit.amount or Decimal(0) for credit in credits), Decimal(0))
-    late = "Late charges already due on them remain payable."
+    these, their = ("this invoice", "its") if len(credits) == 1 else ("these invoices", "their")
+    late = "Late charges already due remain payable."
     if not settlement.keeps_late_charges:
-        late = "We forgive their late charges" + (f" of {dollars(forgiven)}." if forgiven else ".")
+        late = f"We forgive {their} late charges" + (
+            f" of {dollars(forgiven)}." if forgiven else "."
+        )
     letter = Letter(
         Kind.SETTLEMENT,
         f"Settlement of {invoices}",
         "",
         [
-            f"This confirms our settlement of the {invoices} below. You pay "
+            f"This confirms settlement {settlement}, as set out below. You pay "
             f"{dollars(settlement.pays)}, and we credit the other {dollars(credited)}. {late}",
-            "Your claims on these invoices are closed. Each of us releases the other from any "
-            "further charge, credit or claim for the usage that they bill.",
+            f"Any claim of yours on {these} is closed. Each of us releases the other from any "
+            f"further charge, credit or claim for the usage billed on {these}.",
             *filter(None, [settlement.terms]),
         ],
         particulars=[
-            (f"Invoice {credit.invoice}, BAN {credit.account}", credit.trace["terms"])
+            (f"Invoice {credit.invoice}", f"BAN {credit.account}. {credit.trace['terms']}.")
             for credit in credits
         ],
     )
@@ -76,8 +79,8 @@ def settlement_undone(settlement: Settlement, reversals: list[Adjustment]) -> Le
         ],
         particulars=[
             (
-                f"Invoice {row.invoice}, BAN {row.account}",
-                f"{dollars(row.amount or Decimal(0))} is owed again",
+                f"Invoice {row.invoice}",
+                f"BAN {row.account}. {dollars(row.amount or Decimal(0))} is owed again.",
             )
             for row in reversals
         ],

@@ -33,6 +33,7 @@ def claim_receipt(batch: ClaimBatch, rules: list[schema.Claims]) -> Letter:
         particulars=[
             (ClaimRow.Outcome(outcome).label, counted(rows, "row"))
             for outcome, rows in outcomes.items()
+            if set(outcomes) != {ClaimRow.Outcome.RAISED}  # or it would only repeat the sentence
         ],
     )
 
@@ -57,9 +58,9 @@ def claim_reply(answered: list[Claim], rules: list[schema.Claims], owed: Decimal
             "beside each claim."
         ],
         particulars=[
-            ("Allowed in full", str(in_full)),
-            ("Allowed in part", str(len(answered) - in_full - denied)),
-            ("Denied", str(denied)),
+            ("Allowed in full", counted(in_full, "claim")),
+            ("Allowed in part", counted(len(answered) - in_full - denied, "claim")),
+            ("Denied", counted(denied, "claim")),
             *((f"Credited to BAN {ban}", dollars(sum_)) for ban, sum_ in credited.items() if sum_),
         ],
     )
