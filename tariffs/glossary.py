@@ -7,6 +7,7 @@ TERMS = {
     "call records do not show where the calls began and ended.",
     "PVU": "Percent VoIP Usage: the share of minutes that begin or end as internet calls, and are "
     "billed at VoIP rates.",
+    "PVUT": "The telephone company's own VoIP share, which is combined with the customer's PVU.",
     "PLU": "Percent Local Usage: the share of intrastate minutes that are local.",
     "SPIU": "Signaling PIU: the interstate share of signaling messages.",
     "SPLU": "Signaling Percent Local Usage: the local share of intrastate signaling messages.",

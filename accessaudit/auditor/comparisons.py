@@ -23,6 +23,10 @@ from cases.workflows.imports import comparisons
 @form_view
 def new(request: Request, pk: int) -> HttpResponse:
     case = fetch(request, Case, pk)
+    uploads, back = rows(request, Upload).filter(case=case), reverse("auditor:case", args=[case.pk])
+    lead = "Choose each party's call records from the files on the case."
+    if uploads.count() < 2:
+        lead = "This needs a file of calls from each party. Ask for them in a message on the case."
 
     def start(form: ComparisonForm) -> str:
         row = comparisons.compare(request.actor, case, **form.cleaned_data)
@@ -30,13 +34,12 @@ def new(request: Request, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        bind(request, ComparisonForm, uploads=rows(request, Upload).filter(case=case)),
+        bind(request, ComparisonForm, uploads=uploads),
         start,
         title="Compare calls",
-        lead="Choose each party's call records from the files on the case. Both parties will see "
-        "the result.",
+        lead=f"{lead} Both parties will see the result.",
         button="Compare the calls",
-        back=reverse("auditor:case", args=[case.pk]),
+        back=back,
     )
 
 

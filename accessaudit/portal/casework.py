@@ -128,7 +128,10 @@ def notices(request: Request) -> HttpResponse:
     ]
     return list_page(
         request,
-        rows(request, Notice).select_related("account", "case").defer("content"),
+        rows(request, Notice)
+        .select_related("account", "case")
+        .defer("content")
+        .order_by("-sent_on", "-pk"),
         columns,
         title="Notices",
         empty="Letters from the company, and receipts for your filings, will appear here.",

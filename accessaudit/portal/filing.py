@@ -199,7 +199,9 @@ def filed(request: Request) -> HttpResponse:
     ]
     return list_page(
         request,
-        found.select_related("account").prefetch_related("account__tariff").order_by("-pk"),
+        found.select_related("account")
+        .prefetch_related("account__tariff")
+        .order_by("-received_on", "-pk"),
         columns,
         title="Past filings",
         empty="You have filed nothing yet. Start under Quarterly report.",

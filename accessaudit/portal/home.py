@@ -44,7 +44,7 @@ def home(request: Request) -> HttpResponse:
     clocks = deadlines.exclude(kind__in=[Kind.REPORT, Kind.UPDATE])
     due = [*_reports(request), *_lapses(deadlines, request.today), *_clocks(clocks)]
     cases = customer_todos.with_asks(rows(request, Case).filter(closed_on=None))
-    notices = customer_todos.unacknowledged(rows(request, Notice))
+    notices = customer_todos.unacknowledged(rows(request, Notice)).order_by("-sent_on", "-pk")
     written = rows(request, Message).exclude(author=request.user).order_by("-pk")
     context = {
         "title": "What is due",

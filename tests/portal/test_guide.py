@@ -13,6 +13,13 @@ def test_the_guide_is_in_the_portal(sign_in):
     assert "Percent VoIP Usage" in text
 
 
+def test_an_auditor_reads_only_its_own_part_of_the_guide(world, sign_in):
+    auditor = world.add_user("auditor", case=world.audited_case())
+    text = sign_in(auditor).get(reverse("auditor:guide")).text
+    assert "If you are the auditor" in text
+    assert "<h2>File factors</h2>" not in text
+
+
 def test_only_whole_terms_are_explained():
     found = terms_in("The SPIU, two CICs and a re-rating of an urban ban.")
     assert [term for term, _ in found] == ["SPIU", "CIC", "Re-rating"]
