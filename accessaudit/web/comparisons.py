@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from cases.calls.comparing.differences import GROUPS, LABELS, clock_text, minutes
 from cases.calls.comparing.run import LISTED
+from cases.forms.fields import DayField
 from cases.models import Upload
 from cases.models.comparisons import CallComparison
 from tariffs.terms import plain, round_half_up
@@ -40,10 +41,9 @@ class ComparisonForm(forms.Form):
 
     their_uploads = UploadsField("The customer's records", required=True)
     our_uploads = UploadsField("The company's records", required=True)
-    first_day = forms.DateField(required=False, widget=forms.DateInput({"type": "date"}))
-    last_day = forms.DateField(
+    first_day = DayField(required=False)
+    last_day = DayField(
         required=False,
-        widget=forms.DateInput({"type": "date"}),
         help_text="Leave both blank to compare every day in the files.",
     )
     clock_offset = forms.IntegerField(
@@ -98,7 +98,15 @@ def piu_choices(row: CallComparison) -> list[tuple[str, dict[str, str]]]:
             basis = f"{row} of calls: {whose} records measure {measured[side]}% interstate."
             filled = {"value": plain(pack.stored(row.case.key, whole)), "note": basis}
             choices.append((f"{whose} {pack.state(row.case.key, whole)}", filled))
+    if len(choices) == 2 and choices[0][1]["value"] == choices[1][1]["value"]:
+        note = " ".join(filled["note"] for _, filled in choices)
+        return [(pack.state(row.case.key, whole), choices[0][1] | {"note": note})]
     return choices
+
+
+def _signed(seconds: Decimal, sign: str) -> str:
+    """With the true minus sign that amounts have."""
+    return minutes(seconds, sign).replace("-", "\N{MINUS SIGN}")
 
 
 def _bridge(result: dict[str, Any]) -> list[dict[str, Any]]:
@@ -121,7 +129,7 @@ def _bridge(result: dict[str, Any]) -> list[dict[str, Any]]:
             | {
                 "is_total": start is None,
                 "calls": result[step["name"]]["calls"] if step["name"] in GROUPS else None,
-                "minutes": "" if step["name"] == "moved" else minutes(step["seconds"], sign),
+                "minutes": "" if step["name"] == "moved" else _signed(step["seconds"], sign),
                 "x": f"{(left - low) * scale:.2f}",
                 "width": f"{(right - left) * scale:.2f}",
                 "series": 1 if start is None else 2 if end < start else 3,

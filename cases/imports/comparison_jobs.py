@@ -18,7 +18,7 @@ from cases.models import Job
 from cases.models.comparisons import AccountCalls, CallComparison, CallExport
 from cases.record.access import Actor
 from cases.workflows.imports import call_settings, comparisons, runs
-from tariffs.terms import dollars
+from tariffs.terms import counted, dollars
 
 
 def compare_job(job: Job) -> None:
@@ -126,8 +126,8 @@ def _export(actor: Actor, row: CallExport) -> None:
             if line["gap"]
         ]
         total = minutes(sum((seconds for _, seconds in listed.values()), Decimal(0)))
-        finding = f"The calls listed number {count:,}, with {total} minutes. "
-        finding += " ".join(gaps) or "They tie to the period's usage."
+        finding = f"It lists {counted(count, 'call')}, with {total} minutes. "
+        finding += " ".join(gaps) or "That ties to the period's usage."
         result = {"finding": finding, "calls": count, "ties": not gaps, "directions": lines}
         result["report"] = f"{row.title}\n\n{finding}\n"
         comparisons.keep_result(actor, row, result, listing)

@@ -66,7 +66,7 @@ def _describe(variance: Variance, account: int) -> Cause:
     billed, right = variance.billed, variance.right
     title = {
         "rate": f"{name} was billed at {billed}; the tariff's rate is {right}",
-        "mileage": f"{office or name} was billed at {billed} miles; it has {right}",
+        "mileage": f"{office or name} was billed at {billed} miles; the distance is {right} miles",
         "quantity": "The quantities billed differ from the usage on file",
         "factor": "The minutes were split by another factor than the one on file",
         "not_in_tariff": f"{name} was billed, but the tariff has no such charge for this traffic",

@@ -104,7 +104,7 @@ def aged_receivables(
     disputed = sum((row.disputed for row in bands), ZERO)
     rest = owed - sum(row.balance for row in bands)
     total = Receivable("Total", sum(row.invoices for row in bands), owed - disputed, disputed)
-    return [*bands, Receivable("Credits and other", 0, rest), total]
+    return [*bands, Receivable("Credits, other", 0, rest), total]
 
 
 def aged_backlog(cases: QuerySet[Case], claims: QuerySet[Claim], today: date) -> list[Backlog]:

@@ -129,7 +129,7 @@ def finding_page(request: Request, group: str) -> HttpResponse:
     if not bills:
         messages.info(request, "That finding has been drafted or corrected.")
         return redirect("staff:bill_audit")
-    columns = (
+    columns = [
         *ACCOUNT_COLUMNS,
         Column(
             "Period",
@@ -137,8 +137,9 @@ def finding_page(request: Request, group: str) -> HttpResponse:
             link=lambda f: f"{period_address(f.account, f.period)}#balance",
         ),
         Column("Billed too much", "amount", kind="money"),
-        Column("Last day to bill", "last_day", kind="date"),
-    )
+    ]
+    if any(finding.last_day for finding in bills):
+        columns.append(Column("Last day to bill", "last_day", kind="date"))
     billed = {(finding.account_id, finding.period) for finding in bills}
     others = (
         rows(request, BillFinding).filter(account__in=found.values("account")).exclude(group=group)

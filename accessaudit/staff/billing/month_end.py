@@ -1,8 +1,8 @@
 """A customer's statement, the month-end workbook, and the ledger codes in its journal."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
+from datetime import date
 from decimal import Decimal
-from operator import itemgetter
 from typing import Any
 
 from django import forms
@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from accessaudit.staff.common import address
+from accessaudit.templatetags import ui
 from accessaudit.web.downloads import serve_month_end
 from accessaudit.web.forms import bind, form_page
 from accessaudit.web.lists import Column, table
@@ -80,9 +81,9 @@ def month_end(request: Request) -> HttpResponse:
         return serve_month_end(report)
     tables = []
     for title, header, lines in report.tables():
-        kinds = [_kind(column) for column in zip(*lines, strict=True)]
+        kinds = list(map(_kind, header, zip(*lines, strict=True)))
         columns = [
-            Column(label, itemgetter(n), kind=kinds[n])
+            Column(label, _cell(n), kind=kinds[n])
             for n, label in enumerate(header[: len(kinds)])
             if label != "Adjustments"
         ]
@@ -122,5 +123,12 @@ def ledger_codes(request: Request) -> HttpResponse:
     )
 
 
-def _kind(cells: Iterable[Any]) -> Any:
-    return "money" if any(isinstance(cell, Decimal) for cell in cells) else "text"
+def _kind(label: str, cells: Sequence[Any]) -> Any:
+    if any(isinstance(cell, Decimal) for cell in cells):
+        return "money"
+    return "code" if label in ("BAN", "Number", "Opened", "Posted") else "text"
+
+
+def _cell(place: int) -> Callable[[Sequence[Any]], Any]:
+    """A column of dates ends with the word Total, so each cell is drawn for what it is."""
+    return lambda line: ui.day(line[place]) if isinstance(line[place], date) else line[place]

@@ -33,9 +33,12 @@ MOST_ADVISED = 200  # lines on the page; more go by import or by the API
 
 
 class RemittanceFilters(FilterSet):
-    q = CharFilter(label="Check number, customer or number", method="matching", max_length=100)
+    q = CharFilter(label="Customer, check or number", method="matching", max_length=100)
     show = ChoiceFilter(
-        choices=[("unapplied", "With unapplied cash")], method="unapplied", empty_label="All"
+        label="Show",
+        choices=[("unapplied", "With unapplied cash")],
+        method="unapplied",
+        empty_label="All",
     )
     customer = one_of_mine(Customer)
 
@@ -98,7 +101,7 @@ def remittance_list(request: Request) -> HttpResponse:
         Column(
             "Unapplied", lambda row: receivable.exact(row.unapplied) or None, "unapplied", "money"
         ),
-        Column("State", lambda row: "Void" if row.voided_at else "", kind="badge"),
+        Column("State", lambda row: "Void" if row.voided_at else "Received", kind="badge"),
     )
     return list_page(
         request,

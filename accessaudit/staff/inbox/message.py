@@ -60,10 +60,12 @@ class PlaceForm(forms.Form):
 def show(request: Request, pk: int) -> HttpResponse:
     mail = _fetch(request, pk)
     returned = bounces.returned_notice(mail)
+    stored = Import.objects.filter(original__in=mail.attachments.all(), state=Import.State.IMPORTED)
+    imported = {batch.original_id: batch for batch in stored}
     context = {
         "title": str(mail),
         "mail": mail,
-        "attachments": mail.attachments.all(),
+        "attachments": [(file, imported.get(file.pk)) for file in mail.attachments.all()],
         "sheets": [file for file in mail.attachments.all() if file.name.lower().endswith(SHEETS)],
         "topic_address": mail.topic and address(mail.topic),
         "from_contact": mail.customer in placing.customers_of(mail.company, mail.sender),
