@@ -21,6 +21,7 @@ from cases.workflows.company import setup, tariffs
 from cases.workflows.factors import disputes
 from cases.workflows.step import step
 from tariffs.pack import Pack, shipped_pack
+from tariffs.payments import ZERO
 from tariffs.periods import Period
 
 INVOICED_PERIODS = 4
@@ -175,7 +176,7 @@ class _Builder:
             case.memberships.create(user=user, company=self.company, role=Role.AUDITOR)
             disputed_calls.give_to_auditor(self.analyst, case)
         if "remits" in details:
-            amount = sum(invoice.amount for invoice in account.invoices.filter(payments=None))
+            amount = sum((bill.amount for bill in account.invoices.filter(payments=None)), ZERO)
             reference = details["remits"]
             remittances.record_remittance(
                 self.analyst, account.customer, amount, reference=reference
