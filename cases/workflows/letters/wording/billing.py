@@ -46,7 +46,7 @@ def settlement(settlement: Settlement, credits: list[Adjustment], forgiven: Deci
         f"Settlement of {invoices}",
         "",
         [
-            f"This confirms settlement {settlement}, as set out below. You pay "
+            f"This confirms settlement {settlement} of {these}, listed below. You pay "
             f"{dollars(settlement.pays)}, and we credit the other {dollars(credited)}. {late}",
             f"Any claim of yours on {these} is closed. Each of us releases the other from any "
             f"further charge, credit or claim for the usage billed on {these}.",
@@ -74,7 +74,7 @@ def settlement_undone(settlement: Settlement, reversals: list[Adjustment]) -> Le
         "",
         [
             f"We have undone settlement {settlement}, with its release. Its credits are reversed "
-            "as shown below, and the claims that it closed are open again.",
+            "as shown below, and any claim that it closed is open again.",
             reversals[0].trace["why"],
         ],
         particulars=[
