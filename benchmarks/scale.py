@@ -1,6 +1,6 @@
-"""Time the pages, re-rating and the sweep of a large company, on PostgreSQL, gunicorn and Celery.
+"""Time a large company's pages, restore, re-rating and new quarter, on PostgreSQL and Celery.
 
-    python benchmarks/scale.py [--accounts N] [--requests N] [--server URL]
+    python benchmarks/scale.py [--accounts N] [--simple] [--only PART ...] [--server URL]
 
 It makes a database of its own on the server, as a superuser, starts a private Redis, and removes
 both afterwards. It exits 1 if any target is missed.
@@ -20,13 +20,14 @@ from contextlib import ExitStack, contextmanager
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
-import django
+import beside
 import psycopg
 from django.core.management import call_command
 
 from accessaudit import processes
 
 LOOPBACK = "127.0.0.1"
+PARTS = ("pages", "restore", "rerating", "quarter")
 
 
 def free_port() -> int:
@@ -35,8 +36,8 @@ def free_port() -> int:
 
 
 @contextmanager
-def database(server: str) -> Iterator[str]:
-    name = f"accessaudit_scale_{os.getpid()}"
+def database(server: str, use: str = "scale") -> Iterator[str]:
+    name = f"accessaudit_{use}_{os.getpid()}"
     with psycopg.connect(server, autocommit=True) as admin:
         admin.execute(f"CREATE DATABASE {name}")
         try:
@@ -69,14 +70,14 @@ def yardstick() -> float:
     )
 
 
-def measure(accounts: int, requests: int) -> bool:
+def measure(args: argparse.Namespace) -> bool:
     # These import models, so they wait until the settings name the new database.
     import scale_data
     import scale_pages
     import scale_work
 
     began = time.perf_counter()
-    company = scale_data.build(accounts)
+    company = scale_data.build(args.accounts, args.simple)
     print(f"Loaded in {time.perf_counter() - began:.0f} s: {scale_data.census()}")
     met = []
 
@@ -85,28 +86,40 @@ def measure(accounts: int, requests: int) -> bool:
         verdict = "ok" if met[-1] else "MISSED"
         print(f"{name:<44} {value:8.1f} {unit:<6} of {most:<4} {verdict:<6} pace {yardstick():.0f}")
 
-    port = free_port()
-    with running(processes.web(LOOPBACK, port), port):
-        pages = scale_pages.main_pages(company)
-        for page in pages:
-            show(page.name, scale_pages.percentile_95(port, page, requests), 200, "ms")
-        errors, summary = scale_pages.crowd(port, pages, company)
-        show(f"{scale_pages.USERS} users at once", errors, 0, "errors")
-        print(f"  {summary}")
-    show("Sweep with nothing to do", scale_work.idle_sweep(), 2000, "ms")
-    show("Re-rating one account", scale_work.rerate_one(company), 100, "ms")
-    with (
-        running(processes.worker("clock")),
-        running(processes.worker("jobs", os.cpu_count() or 1)),
-    ):
-        show("Re-rating all accounts, few changes", scale_work.recheck_all(company), 120, "s")
-        show("Re-rating all accounts, all changed", scale_work.rerate_all(company), 120, "s")
+    if "pages" in args.only:
+        port = free_port()
+        with running(processes.web(LOOPBACK, port), port):
+            pages, times = scale_pages.main_pages(company), []
+            for page in pages:
+                times.append(scale_pages.percentile_95(port, page, args.requests))
+                show(page.name, times[-1], 200, "ms")
+            slow = sum(ms > 100 for ms in times)
+            show(f"Pages over 100 ms, among {len(pages)}", slow, len(pages) // 10, "pages")
+            errors, summary = scale_pages.crowd(port, pages, company)
+            show(f"{scale_pages.USERS} users at once", errors, 0, "errors")
+            print(f"  {summary}")
+    if "restore" in args.only:
+        with database(args.server, "restored") as empty:
+            show("Restoring a backup", scale_work.restore(empty), 180, "s")
+    if "rerating" in args.only:
+        show("Sweep with nothing to do", scale_work.idle_sweep(), 2000, "ms")
+        show("Re-rating one account", scale_work.rerate_one(company), 100, "ms")
+        with (
+            running(processes.worker("clock")),
+            running(processes.worker("jobs", os.cpu_count() or 1)),
+        ):
+            show("Re-rating all accounts, few changes", scale_work.recheck_all(company), 50, "s")
+            show("Re-rating all accounts, all changed", scale_work.rerate_all(company), 50, "s")
+    if "quarter" in args.only:
+        show("Opening a quarter", scale_work.open_quarter(company), 120, "s")
     return all(met)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description="Benchmark a large company.")
     parser.add_argument("--accounts", type=int, default=5000, help="a multiple of 10")
+    parser.add_argument("--simple", action="store_true", help="one end office and monthly totals")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--requests", type=int, default=20, help="for each page")
     parser.add_argument("--server", default=f"postgres://postgres@{LOOPBACK}/postgres")
     args = parser.parse_args()
@@ -127,9 +140,9 @@ def main() -> int:
             EMAIL_URL="",
             C_FORCE_ROOT="1",
         )
-        django.setup()
+        beside.set_up_django()
         call_command("migrate", verbosity=0)
-        return 0 if measure(args.accounts, args.requests) else 1
+        return 0 if measure(args) else 1
 
 
 if __name__ == "__main__":

@@ -3,6 +3,9 @@
 Ten accounts live through three years by the real workflows. PostgreSQL then copies them, with every
 row that they own, until there are enough. The copies' history keeps its digests, so `verify` would
 reject it.
+
+The ten have from one to four end offices. Two have daily usage for their last quarter, and five
+have bill lines for it, one of them with a wrong rate. A simple company has none of that.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -10,11 +13,12 @@ from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
+import beside
 from django.db import connection, transaction
 from django.utils import timezone
 
 from cases import models
-from cases.models import Account, Company, Contact, Customer, EndOffice, Role, User
+from cases.models import Account, Company, Contact, Customer, Role, User
 from cases.models.outbox import Mail, ReminderRound
 from cases.record import access
 from cases.record.access import Actor
@@ -33,18 +37,23 @@ ORIGINALS, PERIODS = 10, 36
 CASE_MONTHS = (5, 14, 26, 35)  # when each of an account's four cases opens
 LARGEST_SHARE = 20  # one account in so many belongs to the customer whose portal is timed
 MINUTES = {"unknown": 120_000, "interstate": 40_000, "intrastate": 25_000}
+OFFICES = (1, 2, 3, 1, 2, 4, 1, 2, 3, 1)  # for each original
+DAILY, WITH_LINES, WRONG_RATE = (1, 6), (0, 2, 4, 7, 9), 4  # which originals
+DETAILED = 3  # the last periods, which have those days and lines
+SINCE_FIRST_RELEASE = () if beside.is_first_release() else (models.InvoiceLine, models.BillFinding)
 COPIED = (
     *(models.Usage, models.HistoryEntry, models.Deadline, models.Invoice, models.Payment),
     *(models.Notice, Mail, models.Filing, models.Adjustment, models.Case, models.DataRequest),
     *(models.Determination, models.Claim, models.Flag, models.Task, models.Message, Account),
+    *SINCE_FIRST_RELEASE,
 )
 
 
-def build(accounts: int) -> Company:
+def build(accounts: int, simple: bool) -> Company:
     with transaction.atomic():
-        company = _company(accounts // ORIGINALS)
+        company = new_company(accounts // ORIGINALS)
         for number in range(ORIGINALS):
-            Story(company, number).play()
+            Story(company, number, simple).play()
         # As on a running system, the PDFs are made, and the mail and the day's reminders have gone.
         Mail.objects.update(state=Mail.State.SENT, sent_at=timezone.now())
         models.Notice.objects.filter(state="issued").update(sha256="0" * 64)
@@ -61,7 +70,7 @@ def person(role: str) -> User:
     return User.objects.get(email=f"{role}@scale.example")
 
 
-def _company(customers: int) -> Company:
+def new_company(customers: int) -> Company:
     founder = Actor(None, timezone.now() - timedelta(days=31 * (PERIODS + 2)))
     company = Company(name="Scale Telephone", late_method="monthly", late_percent="1.5")
     setup.create_company(founder, company)
@@ -76,35 +85,42 @@ def _company(customers: int) -> Company:
         user = User.objects.create_user(f"{role}@scale.example", name=str(role.label))
         customer = made[0] if role == Role.CUSTOMER else None
         company.memberships.create(user=user, role=role, customer=customer)
-    EndOffice.objects.create(company=company, clli="SCALEXAADS0", miles=12, terminations=2)
+    for letter, miles in zip("ABCD", (12, 7, 23, 31), strict=True):
+        company.end_offices.create(clli=f"SCALEXA{letter}DS0", miles=miles, terminations=2)
     others = {"interstate": Decimal("0.005"), "intrastate": Decimal("0.02")}
     for pack in (*map(shipped_pack, shipped_ids()), *(flat_rate_pack(*o) for o in others.items())):
         tariffs.add_tariff(founder, company, pack)
     return company
 
 
+def account_for(company: Company, number: int) -> Account:
+    """Unsaved. The accounts take the shipped tariffs in turn."""
+    tariff = company.tariffs.get(slug=shipped_ids()[number % len(shipped_ids())])
+    schedules = company.tariffs.exclude(slug__in=shipped_ids())
+    return Account(
+        company=company,
+        customer=company.customers.earliest("pk"),
+        ban=f"BAN{number}",
+        cics=f"{9000 + number}",
+        tariff=tariff,
+        other_tariff=schedules.exclude(jurisdiction=tariff.jurisdiction).get(),
+        territory=next(iter(tariff.latest.pack.rates.territories), ""),
+        owner=person(Role.ANALYST if number % 2 else Role.MANAGER),
+    )
+
+
 class Story:
     """One account: monthly usage, invoices and payments, quarterly reports, and four cases."""
 
-    def __init__(self, company: Company, number: int) -> None:
+    def __init__(self, company: Company, number: int, simple: bool) -> None:
         self.company, self.number, self.random = company, number, Random(number)
+        self.simple = simple
+        self.offices = list(company.end_offices.order_by("pk")[: 1 if simple else OFFICES[number]])
         self.analyst, self.manager = person(Role.ANALYST), person(Role.MANAGER)
         self.today = company.date_at(timezone.now())
         self.first = Period.of_month(self.today) - PERIODS
-        tariff = company.tariffs.get(slug=shipped_ids()[number % len(shipped_ids())])
-        self.pack = tariff.latest.pack
-        schedules = company.tariffs.exclude(slug__in=shipped_ids())
-        account = Account(
-            company=company,
-            customer=company.customers.earliest("pk"),
-            ban=f"BAN{number}",
-            cics=f"{9000 + number}",
-            tariff=tariff,
-            other_tariff=schedules.exclude(jurisdiction=tariff.jurisdiction).get(),
-            territory=next(iter(self.pack.rates.territories), ""),
-            owner=self.analyst if number % 2 else self.manager,
-        )
-        self.account = setup.save(self.on(self.first.start()), account)
+        self.account = setup.save(self.on(self.first.start()), account_for(company, number))
+        self.pack = self.account.tariff.latest.pack
         self.keys = [
             key
             for key in self.pack.factor_keys()
@@ -129,23 +145,36 @@ class Story:
 
     def bill(self, period: Period, paid: bool) -> None:
         """Record a period's usage, its invoice and the payment."""
-        office, day = self.company.end_offices.get(), period.billed_on()
-        totals = [
-            usage.Total(period, office, direction, jurisdiction, Decimal(self.seconds(minutes)))
-            for direction in DIRECTIONS
-            for jurisdiction, minutes in MINUTES.items()
-        ]
+        day = period.billed_on()
+        detailed = not self.simple and period >= self.first + (PERIODS - DETAILED)
         actor = self.on(day + timedelta(6) if paid else day)
         with step(actor, self.account, access.WORKERS, rerate_later=True) as change:
-            usage.add_usage(change, totals)
-            amount = Decimal(self.random.randrange(100_000, 900_000)) / 100
-            number = f"INV{self.number}-{day:%y%m}"
-            invoice = invoices.add_invoice(change, number, amount, day, day + timedelta(30))
-            if paid:
-                invoices.add_payment(change, invoice, amount)
+            usage.add_usage(change, self.totals(period, detailed and self.number in DAILY))
+            rating = change.ledger().rate_as_billed(period)
+            number, due = f"INV{self.number}-{day:%y%m}", day + timedelta(30)
+            if detailed and self.number in WITH_LINES and not beside.is_first_release():
+                import scale_lines  # the first release had no bill lines
 
-    def seconds(self, minutes: int) -> int:
-        return self.random.randrange(54 * minutes, 66 * minutes)
+                wrong = self.number == WRONG_RATE
+                invoice = scale_lines.bill(change, number, rating, wrong, on=day, due=due)
+            else:
+                invoice = invoices.add_invoice(change, number, rating.total or 0, day, due)
+            if paid and invoice.amount:
+                invoices.add_payment(change, invoice, invoice.amount)
+
+    def totals(self, period: Period, daily: bool) -> list[usage.Total]:
+        days = [period.start(day) for day in range(1, period.end().day + 1)]
+        whens: list[Period | date] = [*days] if daily else [period]
+        return [
+            usage.Total(when, office, direction, name, self.seconds(minutes // len(whens)))
+            for when in whens
+            for office in self.offices
+            for direction in DIRECTIONS
+            for name, minutes in MINUTES.items()
+        ]
+
+    def seconds(self, minutes: int) -> Decimal:
+        return Decimal(self.random.randrange(54 * minutes, 66 * minutes))
 
     def report(self, period: Period, basis: str) -> None:
         values = {

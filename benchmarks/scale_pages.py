@@ -8,6 +8,7 @@ from random import Random
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
+import beside
 from django.test import Client
 from django.urls import reverse
 from scale_data import person
@@ -49,6 +50,10 @@ def main_pages(company: Company) -> list[Page]:
         "portal": "home file accounts cases notices invoices claims adjustments",
         "api": "accounts-list cases-list deadlines-list invoices-list adjustments-list",
     }
+    if not beside.is_first_release():
+        lists["staff"] += " bill_audit claimbatches remittances settlements month_end inbox setup"
+        lists["portal"] += " statement"
+        lists["api"] += " bill-findings-list claims-list"
     return [
         *(page(f"{area}:{name}") for area, names in lists.items() for name in names.split()),
         page("staff:today", whose="everyone"),

@@ -1,18 +1,27 @@
-"""The scale benchmark's background work: the sweep, and re-rating."""
+"""The scale benchmark's background work: the sweep, re-rating, a new quarter and a restore."""
 
+import multiprocessing
+import os
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from datetime import datetime, timedelta
 from decimal import Decimal
+from pathlib import Path
+from unittest.mock import patch
 
-from django.db import transaction
+from django.conf import settings
+from django.db import connection, transaction
 from django.db.models import Count, Max, QuerySet
 from django.utils import timezone
 from scale_data import ORIGINALS, person
 
-from cases.background import sweep
-from cases.models import Account, Adjustment, Company, Determination, Job, Role
-from cases.models.jobs import Heartbeat
+from accessaudit.celery import spare_the_collector
+from cases.background import job_runner, sweep
+from cases.models import Account, Adjustment, Company, Deadline, Determination, Job, Role
+from cases.models.jobs import Heartbeat, SweepFailure
 from cases.record import broker, jobs
 from cases.record.access import Actor
 from cases.workflows import step
@@ -59,14 +68,63 @@ def rerate_all(company: Company) -> float:
     return seconds
 
 
+def open_quarter(company: Company) -> float:
+    """Seconds until every account has the next quarter's clocks. That day is a bill day too."""
+    quarter = Period.of_month(company.date_at(timezone.now())).quarter + 3
+    midnight = company.start_of(quarter.start())
+    _sweep_at(midnight - timedelta(hours=1))
+    seconds = _sweep_at(midnight + timedelta(minutes=1))
+    reports = Deadline.objects.filter(kind=Deadline.Kind.REPORT)
+    owed, before = (reports.filter(quarter=q).count() for q in (quarter, quarter - 3))
+    if owed < before:
+        raise SystemExit(f"The quarter opened with {owed:,} reports due, not {before:,}.")
+    return seconds
+
+
+def restore(empty_database: str) -> float:
+    """Seconds for the `restore` command."""
+    file = str(Path(settings.MEDIA_ROOT).with_name("backup.zip"))
+    command = [sys.executable, "-m", "accessaudit"]
+    began = time.perf_counter()
+    subprocess.run([*command, "backup", file], check=True, stdout=subprocess.DEVNULL)
+    backed_up = time.perf_counter()
+    print(f"  The backup took {backed_up - began:.0f} s.", flush=True)
+    environment = os.environ | {"DATABASE_URL": empty_database}
+    subprocess.run([*command, "restore", file], env=environment, check=True)
+    return time.perf_counter() - backed_up
+
+
+def _sweep_at(moment: datetime) -> float:
+    """Celery's workers keep the real time, so forked processes with this clock run their jobs."""
+    began = time.perf_counter()
+    with patch.object(timezone, "now", lambda: moment):
+        while step.accounts_due(moment).exists():
+            sweep.sweep_all(moment)
+            connection.close()
+            forks = multiprocessing.get_context("fork")
+            workers = [forks.Process(target=_run_jobs) for _ in range(os.cpu_count() or 1)]
+            for worker in workers:
+                worker.start()
+            for worker in workers:
+                worker.join()
+    if SweepFailure.objects.exists():
+        raise SystemExit("The sweep failed on some accounts.")
+    return time.perf_counter() - began
+
+
+def _run_jobs() -> None:
+    spare_the_collector()
+    while job_runner.run_next():
+        pass
+
+
 def _work_off() -> float:
-    """Seconds from waking the sweep until the workers have finished every share."""
-    shares = Job.objects.filter(handler=Job.Handler.RERATE_ACCOUNTS)
+    """Seconds from waking the sweep until the workers have finished every job."""
     began = time.perf_counter()
     broker.wake(broker.SWEEP)
     _wait_until(
         lambda: (
-            not shares.filter(state__in=jobs.UNFINISHED).exists()
+            not Job.objects.filter(state__in=jobs.UNFINISHED).exists()
             and not step.accounts_due(timezone.now()).exists()
         )
     )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sheets.errors import SheetError, quoted
 
@@ -12,6 +12,8 @@ Choices = Mapping[str, str | int]
 """For each column, a heading or a position from 1. "" says that the file does not have it."""
 
 
+@lru_cache(maxsize=4096)  # it is also asked of the words in a column's cells
+@lru_cache(maxsize=4096)  # it is also asked of the words in a column's cells
 def header_key(heading: str) -> str:
     """A heading without its case, spacing and punctuation."""
     return re.sub(r"[\W_]+", "", heading[:LONGEST_HEADING].casefold())

@@ -101,7 +101,8 @@ class Conventions:
             for name, text in cells.items():
                 is_text = 0 < len(text) <= LONGEST_VALUE and not isinstance(text, NumberCell)
                 if is_text and counts(name, text) and len(fits := fitting(text)) == 1:
-                    shown.setdefault(fits.pop(), f"{quoted(text)} on line {line}")
+                    [proved] = fits
+                    shown[proved] = shown.get(proved) or f"{quoted(text)} on line {line}"
         return shown
 
     def warn(self, warning: str) -> None:

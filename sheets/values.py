@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from sheets.errors import SheetError, quoted
 
@@ -27,6 +28,7 @@ _PERIODS = (
     re.compile(r"(?P<m>\d\d?)[-/.](?P<y>\d{4})"),
     re.compile(r"(?P<m>[a-z]+)[-/.,' ]*(?P<y>\d{4}|\d\d)"),
 )
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")  # nearly every number, and needs no cleaning
 _ACCOUNTING_ZERO = re.compile(r"\s*\$\s*[-–—]\s*")
 _NUMBERS = {
     mark: re.compile(
@@ -80,6 +82,8 @@ def parse_period(text: str, *, day_first: bool = False) -> tuple[int, int]:
 
 def parse_decimal(text: str, *, mark: str = ".") -> Decimal:
     """Read $1,234.50, (12.00), 12.00-, 12.00 CR or 40% (which is 40), exactly."""
+    if mark == "." and _PLAIN.fullmatch(text):
+        return Decimal(text)
     if _ACCOUNTING_ZERO.fullmatch(text):
         return Decimal(0)
     negative, digits = _bare_number(text)
@@ -113,11 +117,14 @@ def decimal_marks(text: str) -> set[str]:
     return {mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(digits)}
 
 
+@lru_cache(maxsize=4096)  # a file's dates repeat
 def _bare_date(text: str) -> str:
     return _CLOCK.sub("", _WEEKDAY.sub("", " ".join(text.split()))).lower()
 
 
 def _bare_number(text: str) -> tuple[bool, str]:
+    if _PLAIN.fullmatch(text):
+        return False, text
     bare = " ".join(text.lower().replace("−", "-").replace("–", "-").replace("’", "'").split())
     bare = re.sub(r"(?<=\d) ?dr$", "", re.sub(r"(?<=\d) ?cr$", "-", bare))  # credit and debit
     bare = re.sub(r"^([-+( ]*)(?:us\$|usd|\$)|(?:usd|\$|%)(?=[-) ]*$)", r"\1", bare).strip()

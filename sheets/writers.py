@@ -29,6 +29,8 @@ def guard(text: str) -> str:
 
 def unguard(text: str) -> str:
     """Undo `guard`, and the ="0288" with which other programs keep leading zeros."""
+    if not text.startswith(("'", "=")):
+        return text
     if re.match(f"'{FORMULA_START}", text):
         return text[1:].strip()
     match = re.fullmatch(r'="([^"]*)"', text)

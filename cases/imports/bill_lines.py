@@ -1,9 +1,8 @@
 """Importing the lines of invoices, as a billing system exports them, for the bill audit."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from cases.forms.billing import InvoiceForm
@@ -13,10 +12,11 @@ from cases.imports.invoice_lines import TOTAL_LINE
 from cases.imports.tables import Table
 from cases.models import Invoice
 from cases.workflows.billing import bill_lines, invoices
-from cases.workflows.billing.bill_lines import Line
+from cases.workflows.billing.bill_lines import Itemized, Line
 from cases.workflows.change import AccountChange
+from cases.workflows.imports.runs import Progress
 from sheets import content
-from sheets.codes import id_key
+from sheets.codes import Codes, id_key
 from sheets.errors import quoted
 from tariffs.errors import Refusal
 from tariffs.terms import BUCKETS, dollars
@@ -37,6 +37,9 @@ class Entry(NamedTuple):
     number: str
     details: dict[str, Any]
     line: Line
+
+
+Rows = list[tuple[Cells, Entry]]
 
 
 class BillLines(Table[Entry]):
@@ -105,39 +108,55 @@ class BillLines(Table[Entry]):
         details = cells.values(InvoiceForm, INVOICE_DETAILS)
         return account, Entry(cells["invoice"], details, line.checked())
 
-    def store(self, group: int, entries: list[tuple[Cells, Entry]]) -> None:
+    def rehearse(self, progress: Progress) -> None:
+        self.check_accounts(self._draw_up, progress)
+
+    def store(self, group: int, entries: Rows) -> None:
+        with self.on_account(group, entries) as change:
+            bills = self._draw_up(change, entries)
+            invoices.add_invoices(change, [bill.invoice for bill in bills if not bill.invoice.pk])
+            bill_lines.replace_lines(change, bills, self.batch.original)
+
+    def _draw_up(self, change: AccountChange, entries: Rows) -> list[Itemized]:
+        """The bills that get new lines. An invoice that is not on file is yet unsaved."""
         by_invoice = defaultdict(list)
         for cells, entry in entries:
             by_invoice[id_key(entry.number)].append((cells, entry))
-        with self.on_account(group, entries) as change:
-            for key, its_rows in by_invoice.items():
-                rows = [cells for cells, _ in its_rows]
-                with self.trying(*rows):
-                    # Without one of its lines, a bill would seem to have left a charge out.
-                    if broken := self._broken.get(key):
-                        raise Refusal(f"Line {broken} of the same invoice is rejected.")
-                    if not self._add(change, [entry for _, entry in its_rows]):
-                        self.known.update(cells.line for cells in rows)
+        live = change.account.invoices.live().in_bulk()
+        numbers = Codes((pk, invoice.number) for pk, invoice in live.items())
+        named = {
+            key: live[min(found)]
+            for key, its_rows in by_invoice.items()
+            if (found := numbers.matches(its_rows[0][1].number))
+        }
+        on_file, bills = bill_lines.lines_on_file(named.values()), []
+        for key, its_rows in by_invoice.items():
+            rows, its_entries = zip(*its_rows, strict=True)
+            with self.rejecting(*rows):
+                # Without one of its lines, a bill would seem to have left a charge out.
+                if broken := self.unreadable_like(rows[0], "invoice"):
+                    raise Refusal(f"Line {broken[-1].line} of the same invoice is rejected.")
+                invoice = named.get(key) or self._new_invoice(change, its_entries)
+                lines = [entry.line for entry in its_entries]
+                bill = Itemized(invoice, lines, on_file.get(invoice.pk, []))
+                if bill.is_new:
+                    self._warn_about(bill)
+                    bills.append(bill)
+                else:
+                    self.known.update(cells.line for cells in rows)
+        return bills
 
-    def _add(self, change: AccountChange, entries: list[Entry]) -> bool:
-        """False if the invoice has these lines already."""
-        lines = [entry.line for entry in entries]
-        total = sum((line.amount for line in lines), Decimal(0))
-        invoice = invoices.find_invoice(change.account, entries[0].number)
-        invoice = invoice or self._new_invoice(change, entries, total)
-        had_lines = invoice.lines.live().exists()
-        if not bill_lines.set_lines(change, invoice, lines, self.batch.original):
-            return False
-        if had_lines:
+    def _warn_about(self, bill: Itemized) -> None:
+        invoice, total = bill.invoice, bill_lines.total_of(bill.lines)
+        if bill.on_file:
             self.warn(f"These lines replace those on file for invoice {invoice}.")
         if total != invoice.usage_amount:
             self.warn(
                 f"The lines of invoice {invoice} come to {dollars(total)}, but it is on file with "
                 f"{dollars(invoice.usage_amount)} of usage."
             )
-        return True
 
-    def _new_invoice(self, change: AccountChange, entries: list[Entry], total: Decimal) -> Invoice:
+    def _new_invoice(self, change: AccountChange, entries: Sequence[Entry]) -> Invoice:
         number, details = entries[0].number, entries[0].details
         if "on" not in details:
             raise Refusal(
@@ -146,9 +165,5 @@ class BillLines(Table[Entry]):
         if any(entry.details != details for entry in entries):
             raise Refusal(f"The rows of invoice {number} differ in their dates or periods.")
         self.warn("An invoice that is not on file is recorded, for the sum of its lines.")
-        return invoices.add_invoice(change, number, total, **details, source=self.batch.original)
-
-    @cached_property
-    def _broken(self) -> dict[str, int]:
-        """By invoice, a line that could not be read."""
-        return {id_key(cells.row["invoice"]): cells.line for cells in self.unreadable}
+        total = bill_lines.total_of(entry.line for entry in entries)
+        return invoices.draw_up(change, number, total, **details, source=self.batch.original)

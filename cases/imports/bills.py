@@ -14,6 +14,7 @@ from cases.imports.tables import E, Table
 from cases.models import Invoice, Payment
 from cases.workflows.billing import invoices
 from cases.workflows.change import AccountChange
+from cases.workflows.imports.runs import Progress
 from sheets import SheetError, content
 from sheets.codes import id_key
 from tariffs.calendar import spell
@@ -140,33 +141,43 @@ class Invoices(Table[Values]):
         account = self.directory.account(cells["account"])
         return account.pk, cells.values(InvoiceForm, INVOICE_COLUMNS, signed=True)
 
+    def rehearse(self, progress: Progress) -> None:
+        self.check_accounts(self._draw_up, progress)
+
     def store(self, group: int, entries: list[tuple[Cells, Values]]) -> None:
         with self.on_account(group, entries) as change:
-            on_file: dict[str, list[Invoice]] = defaultdict(list)
-            for invoice in change.account.invoices.live():
-                on_file[id_key(invoice.number)].append(invoice)
-            for rows, values in self._lines.invoices(entries):
-                with self.trying(*rows):
-                    if not self._add(change, values, on_file[id_key(values["number"])]):
-                        self.known.update(cells.line for cells in rows)
+            invoices.add_invoices(change, self._draw_up(change, entries))
 
-    def _add(self, change: AccountChange, values: Values, alike: list[Invoice]) -> bool:
-        """False if it is already one of those `alike` in number."""
-        if not alike:
-            if values["amount"] < 0:
-                raise Refusal(f"The amount, {dollars(values['amount'])}, is below zero.")
-            alike.append(invoices.add_invoice(change, **values, source=self.batch.original))
-            return True
-        if any((i.amount, i.billed_on) == (values["amount"], values["on"]) for i in alike):
-            return False
-        raise Refusal(
-            f"Invoice {alike[0]} is on file, or on an earlier line, for "
-            f"{dollars(alike[0].amount)} on {spell(alike[0].billed_on)}."
-        )
+    def _draw_up(self, change: AccountChange, entries: list[tuple[Cells, Values]]) -> list[Invoice]:
+        """The account's new invoices, unsaved."""
+        by_number: dict[str, list[Invoice]] = defaultdict(list)
+        for invoice in change.account.invoices.live():
+            by_number[id_key(invoice.number)].append(invoice)
+        new = []
+        for rows, values in self._lines.invoices(entries):
+            alike = by_number[id_key(values["number"])]
+            with self.rejecting(*rows):
+                if alike:
+                    _check_same(values, alike)
+                    self.known.update(cells.line for cells in rows)
+                elif values["amount"] < 0:
+                    raise Refusal(f"The amount, {dollars(values['amount'])}, is below zero.")
+                else:
+                    new.append(invoices.draw_up(change, **values, source=self.batch.original))
+                    alike.append(new[-1])
+        return new
 
     @cached_property
     def _lines(self) -> invoice_lines.Lines:
         return invoice_lines.Lines(self)
+
+
+def _check_same(values: Values, alike: list[Invoice]) -> None:
+    if not any((i.amount, i.billed_on) == (values["amount"], values["on"]) for i in alike):
+        raise Refusal(
+            f"Invoice {alike[0]} is on file, or on an earlier line, for "
+            f"{dollars(alike[0].amount)} on {spell(alike[0].billed_on)}."
+        )
 
 
 class PaymentRow(NamedTuple):

@@ -78,6 +78,10 @@ class Cells:
             raise Refusal(f"In column {quoted(name)}, the text is damaged (it has a null byte).")
         return self.row[name]
 
+    def ids(self, *names: str) -> tuple[str, ...]:
+        """For comparing rows, whatever their case or leading zeros."""
+        return tuple(id_key(self.row[name]) for name in names)
+
     def choice(self, name: str, words: Words) -> str:
         key = header_key(self[name])
         for value, others in words.items():

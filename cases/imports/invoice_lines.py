@@ -31,7 +31,7 @@ class Lines:
         """One account's invoices, each with its rows. A row that is no line stands alone."""
         for rows in _by_number(entries):
             place = self.table.told_apart_by([cells for cells, _ in rows])
-            broken = self._broken.get(_identity(rows[0][0]), [])
+            broken = self.table.unreadable_like(rows[0][0], "account", "invoice")
             all_rows = [*broken, *(cells for cells, _ in rows)]
             if broken and self.table.told_apart_by(all_rows) is not None:
                 for cells, _ in rows:
@@ -100,18 +100,6 @@ class Lines:
             for entries in self.table.groups.values()
             for rows in _by_number(entries)
         )
-
-    @cached_property
-    def _broken(self) -> dict[tuple[str, str], list[Cells]]:
-        """The rows that could not be read, by their invoice."""
-        found = defaultdict(list)
-        for cells in self.table.unreadable:
-            found[_identity(cells)].append(cells)
-        return found
-
-
-def _identity(cells: Cells) -> tuple[str, str]:
-    return id_key(cells.row["account"]), id_key(cells.row["invoice"])
 
 
 def _by_number(entries: Entries) -> list[Entries]:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
 from typing import NamedTuple
 
 from cases.forms.billing import PaymentForm
@@ -77,8 +76,8 @@ class Remittances(Receipts[Entry]):
             checks[entry.on, id_key(entry.reference), alone].append((cells, entry))
         for (_, number, _), rows in sorted(checks.items()):
             with self.trying(*(cells for cells, _ in rows)):
-                if number and (broken := self._broken.get(number)):
-                    raise Refusal(f"Line {broken} of the same check is rejected.")
+                if number and (broken := self.unreadable_like(rows[0][0], "reference")):
+                    raise Refusal(f"Line {broken[-1].line} of the same check is rejected.")
                 if not self._add(customer, [entry for _, entry in rows]):
                     self.known.update(cells.line for cells, _ in rows)
 
@@ -120,8 +119,3 @@ class Remittances(Receipts[Entry]):
             invoice__account__customer=customer, received_on=entry.on, remittance=None
         )
         return amount == sum(p.amount for p in loose if id_key(p.reference) == number)
-
-    @cached_property
-    def _broken(self) -> dict[str, int]:
-        """By check, a line that could not be read."""
-        return {id_key(cells.row["reference"]): cells.line for cells in self.unreadable}

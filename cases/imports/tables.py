@@ -1,13 +1,14 @@
 """What every import of a table shares.
 
 A preview takes the very steps that the import will and rolls them back, so the two cannot disagree
-about which rows the tariff's rules reject.
+about which rows the tariff's rules reject. The longest tables make their checks before they write,
+and their previews stop there.
 """
 
 import re
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -77,6 +78,7 @@ class Table(Generic[E]):
             else:
                 self.groups[group].append((cells, entry))
         self.unreadable = [cells for cells in self.rows if cells.line in self.rejected]
+        self._unreadable_by: dict[tuple[str, ...], dict[tuple[str, ...], list[Cells]]] = {}
 
     def is_summary(self, cells: Cells) -> bool:
         """Whether a row only totals other rows, in a way that this kind of table can tell."""
@@ -102,6 +104,14 @@ class Table(Generic[E]):
                 time.sleep((time.monotonic() - began) / 10)
             progress(done / len(self.groups))
 
+    def check_accounts(
+        self, check: Callable[[AccountChange, list[tuple[Cells, E]]], object], progress: Progress
+    ) -> None:
+        """A rehearsal that writes nothing, for a table whose groups are accounts."""
+        for done, (pk, entries) in enumerate(sorted(self.groups.items()), 1):
+            check(AccountChange.preview(self.actor, self.directory.accounts[pk]), entries)
+            progress(done / len(self.groups))
+
     def perform(self) -> None:
         """In the order of the groups, which for accounts is the order in which locks are taken."""
         for group in sorted(self.groups):
@@ -110,9 +120,14 @@ class Table(Generic[E]):
     @contextmanager
     def trying(self, *rows: Cells) -> Iterator[None]:
         """A refusal rejects the rows, and undoes whatever they had stored."""
+        with self.rejecting(*rows), transaction.atomic():
+            yield
+
+    @contextmanager
+    def rejecting(self, *rows: Cells) -> Iterator[None]:
+        """For checks that store nothing: a refusal rejects the rows."""
         try:
-            with transaction.atomic():
-                yield
+            yield
         except Refusal as refusal:
             for cells in rows:
                 self.reject(cells, refusal)
@@ -153,6 +168,14 @@ class Table(Generic[E]):
             if len(texts) > 1 and (describes or LINE_HEADING.search(heading)):
                 return place
         return None
+
+    def unreadable_like(self, row: Cells, *columns: str) -> list[Cells]:
+        """The rows that could not be read, and that have this row's ids in these columns."""
+        if columns not in self._unreadable_by:
+            found = self._unreadable_by[columns] = {}
+            for cells in self.unreadable:
+                found.setdefault(cells.ids(*columns), []).append(cells)
+        return self._unreadable_by[columns].get(row.ids(*columns), [])
 
     def warn(self, warning: str) -> None:
         self.warnings[warning] = None

@@ -8,7 +8,18 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Case, DecimalField, F, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models import (
+    Case,
+    DecimalField,
+    F,
+    OuterRef,
+    Prefetch,
+    Q,
+    QuerySet,
+    Subquery,
+    Sum,
+    When,
+)
 from django.db.models.functions import Coalesce, Round
 
 from cases.models import (
@@ -20,6 +31,7 @@ from cases.models import (
     Payment,
     Remittance,
     Settlement,
+    TariffRevision,
 )
 from tariffs import payments
 from tariffs.payments import ZERO, Dated
@@ -28,15 +40,25 @@ MONEY: DecimalField = DecimalField(max_digits=16, decimal_places=2)
 PAYABLE = (Deadline.Kind.PAYMENT, Deadline.Kind.AUDIT_COST)
 
 
+def with_dealings(invoices: QuerySet[Invoice]) -> QuerySet[Invoice]:
+    """Loads what the functions below read, in a few queries however many invoices there are."""
+    applied = Adjustment.objects.select_related("claim").defer("trace")
+    return invoices.prefetch_related(
+        "payments",
+        "claims",
+        "adjustments",
+        Prefetch("credits", applied),
+        Prefetch("revision", TariffRevision.objects.defer("rules", "rates")),
+    )
+
+
 def receipts(invoice: Invoice) -> list[Dated]:
     return [Dated(p.received_on, p.amount) for p in invoice.payments.all() if not p.voided_at]
 
 
 def credits(invoice: Invoice) -> list[Adjustment]:
     """The credits that reduce it, oldest first, without any that have been reversed."""
-    applied = list(
-        invoice.credits.select_related("claim").defer("trace").order_by("effective_on", "pk")
-    )
+    applied = sorted(invoice.credits.all(), key=lambda row: (row.effective_on, row.pk))
     reversed_ids = {row.follows_id for row in applied if row.amount and row.amount > 0}
     return [row for row in applied if row.amount and row.amount < 0 and row.pk not in reversed_ids]
 
@@ -60,7 +82,9 @@ def withheld(invoice: Invoice, rightly: bool = False) -> Decimal:
     `rightly` leaves out what the tariff does not let the customer withhold.
     """
     rules, total = invoice.revision.pack.rules.billing, ZERO
-    for claim in invoice.claims.filter(on_late_charge=False, withheld__gt=0):
+    for claim in invoice.claims.all():
+        if claim.on_late_charge:
+            continue
         if (
             rightly
             and rules
@@ -96,9 +120,8 @@ def late_charges(invoice: Invoice) -> Decimal:
 
 
 def settlement_of(invoice: Invoice) -> Settlement | None:
-    return Settlement.objects.filter(
-        state=Settlement.State.APPROVED, adjustments__invoice=invoice
-    ).first()
+    reached = (row.settlement for row in invoice.adjustments.all() if row.settlement)
+    return next((each for each in reached if each.state == Settlement.State.APPROVED), None)
 
 
 def unpaid(charge: Adjustment) -> Decimal:

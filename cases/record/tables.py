@@ -12,10 +12,6 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 
-def shipped_migrations() -> set[tuple[str, str]]:
-    return set(MigrationLoader(None).disk_migrations)
-
-
 def create(connection: BaseDatabaseWrapper) -> None:
     """In one transaction, so that an interrupted start leaves the database empty."""
     applied = MigrationRecorder.Migration
@@ -26,5 +22,6 @@ def create(connection: BaseDatabaseWrapper) -> None:
         for model in models:
             if model._meta.managed and not model._meta.proxy:
                 editor.create_model(model)
-        rows = [applied(app=app, name=name) for app, name in sorted(shipped_migrations())]
+        shipped = sorted(MigrationLoader(None).disk_migrations)
+        rows = [applied(app=app, name=name) for app, name in shipped]
         applied.objects.using(connection.alias).bulk_create(rows)

@@ -1,11 +1,13 @@
 """The state of one change to one account."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any, Self
 
 from cases.ledger.account import Ledger
-from cases.models import Account, Case, Flag, Invoice, TariffRevision, Task, User
+from cases.models import Account, Case, Flag, HistoryEntry, TariffRevision, Task, User
 from cases.models.base import Fact, about
 from cases.record import access, history
 from cases.record.access import Actor
@@ -25,7 +27,8 @@ class AccountChange:
     now: datetime
     needs_rerating: bool = False
     prepared_by: User | None = field(init=False)  # who may not approve the drafts that follow
-    invoices: dict[int, Invoice] = field(default_factory=dict)  # those to reassess
+    invoices: set[int] = field(default_factory=set)  # those to reassess
+    _unlogged: list[HistoryEntry] | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self.prepared_by = self.actor.user
@@ -72,7 +75,21 @@ class AccountChange:
         return on
 
     def log(self, action: str, summary: str, **details: Any) -> None:
-        history.record(self.actor, self.account, action, summary, locked=True, **details)
+        entry = history.compose(self.actor, self.account, action, summary, **details)
+        if self._unlogged is None:
+            history.append([entry])
+        else:
+            self._unlogged.append(entry)
+
+    @contextmanager
+    def logging_together(self) -> Iterator[None]:
+        """Store a block's history in one insert. Nothing inside may be rolled back by itself."""
+        entries = self._unlogged = []
+        try:
+            yield
+        finally:
+            self._unlogged = None
+        history.append(entries)
 
     def void(self, fact: Fact) -> None:
         fact.voided_at = self.now

@@ -6,9 +6,7 @@ import shutil
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import islice
 from pathlib import Path
-from typing import Any
 from zipfile import BadZipFile, ZipFile
 
 from django.conf import settings
@@ -16,11 +14,10 @@ from django.core.exceptions import SuspiciousFileOperation, ValidationError
 from django.core.files.storage import default_storage
 from django.db import DatabaseError, connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
-from django.db.models import Field, JSONField, Model
+from django.db.models import Model
 
-from cases.record import tables
-from cases.record.backup import archive, sequences
-from cases.record.backup.archive import BackupError, Manifest, Table
+from cases.record.backup import archive, rows
+from cases.record.backup.archive import BackupError, Manifest
 
 # What Python's zipfile and json raise, between them, on bytes that are not as they were written.
 UNREADABLE = (BadZipFile, EOFError, KeyError, OSError, RuntimeError, ValueError, zlib.error)
@@ -38,11 +35,8 @@ def restore_backup(path: Path) -> Manifest:
         # SQLite alters a schema only with its foreign keys off; they are checked below instead.
         with ExitStack() as undo, connection.constraint_checks_disabled():
             with transaction.atomic():
-                _rebuild_schema(manifest, models)
-                for name, table in manifest.tables.items():
-                    _load(zipped, models[name], table)
-                with _loading("its rows"):
-                    connection.check_constraints()
+                _clear(manifest)
+                _build(zipped, manifest, models)
                 for name in manifest.files:
                     _extract(zipped, name, undo)
             undo.pop_all()
@@ -94,7 +88,7 @@ def _check_members(zipped: ZipFile, manifest: Manifest, models: dict[str, type[M
                 raise BadZipFile
 
 
-def _rebuild_schema(manifest: Manifest, models: dict[str, type[Model]]) -> None:
+def _clear(manifest: Manifest) -> None:
     """An empty installation's tables may be newer than the backup's, so they make way."""
     with connection.schema_editor() as editor:
         for name in _require_empty():
@@ -102,47 +96,23 @@ def _rebuild_schema(manifest: Manifest, models: dict[str, type[Model]]) -> None:
     recorder = MigrationRecorder(connection)
     recorder.ensure_schema()
     recorder.flush()
-    if set(manifest.migrations) == tables.shipped_migrations():
-        tables.create(connection)
-    else:
-        with connection.schema_editor() as editor:  # from the models as they then were
-            for model in models.values():
-                if not model._meta.auto_created:  # a many-to-many table comes with its model
-                    editor.create_model(model)
-        for app, name in manifest.migrations:
-            recorder.record_applied(app, name)
-    if connection.vendor == "postgresql":  # adding a foreign key made it immediate
-        connection.cursor().execute("SET CONSTRAINTS ALL DEFERRED")
+    for app, name in manifest.migrations:
+        recorder.record_applied(app, name)
 
 
-def _load(zipped: ZipFile, model: type[Model], table: Table) -> None:
-    """By plain INSERTs: saving models would stamp their automatic dates afresh."""
-    name, quote = model._meta.db_table, connection.ops.quote_name
-    by_column = {field.column: field for field in model._meta.local_concrete_fields}
-    fields = [by_column[column] for column in table.columns]
-    insert = (
-        f"INSERT INTO {quote(name)} ({', '.join(map(quote, table.columns))}) "
-        f"VALUES ({', '.join(['%s'] * len(fields))})"
-    )
-    with _loading(name), zipped.open(archive.table_member(name)) as lines:
-        cursor = connection.cursor()
-        cursor.execute(f"DELETE FROM {quote(name)}")  # whatever a migration seeded
-        database = cursor.db
-        rows = (
-            [_prepared(f, value, database) for f, value in zip(fields, row, strict=True)]
-            for row in map(json.loads, lines)
-        )
-        while batch := list(islice(rows, archive.BATCH)):
-            cursor.executemany(insert, batch)
-        if (loaded := model._base_manager.count()) != table.rows:
-            raise ValueError(f"it has {loaded:,} rows, not {table.rows:,}")
-        sequences.continue_after(model, table.last_id)
-
-
-def _prepared(field: Field, value: Any, database: Any) -> Any:
-    if value is None and isinstance(field, JSONField) and not field.null:
-        return database.ops.adapt_json_value(None, None)
-    return None if value is None else field.get_db_prep_save(field.to_python(value), database)
+def _build(zipped: ZipFile, manifest: Manifest, models: dict[str, type[Model]]) -> None:
+    """The editor adds indexes and checks foreign keys as it closes, which is quicker in bulk."""
+    with _loading("its rows"), connection.schema_editor() as editor:
+        for model in models.values():
+            if not model._meta.auto_created:  # a many-to-many table comes with its model
+                editor.create_model(model)
+        for name, table in manifest.tables.items():
+            with _loading(name), zipped.open(archive.table_member(name)) as lines:
+                rows.load(models[name], table, lines)
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")  # adding a foreign key made it immediate
+            cursor.execute("ANALYZE")  # or the first pages would be planned for empty tables
 
 
 def _extract(zipped: ZipFile, name: str, undo: ExitStack) -> None:

@@ -118,7 +118,7 @@ def apply_credit(actor: Actor, credit: Adjustment) -> None:
         if not (invoice := posting.invoice_for(change, credit.period)):
             raise Refusal(f"{credit.subject} has no invoice on file.")
         Adjustment.objects.filter(pk=credit.pk).update(reduces_invoice=True, applied_to=invoice)
-        change.invoices[invoice.pk] = invoice
+        change.invoices.add(invoice.pk)
         change.close_tasks(Task.Kind.APPLY_CREDIT, adjustment=credit)
         change.log("credit_applied", f"{credit} now reduces invoice {invoice}.", subject=credit)
 

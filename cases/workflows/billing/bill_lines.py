@@ -1,7 +1,7 @@
 """Recording an invoice's lines, and what the billing system's element names mean."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -55,6 +55,18 @@ class Line(NamedTuple):
         )
 
 
+class Itemized(NamedTuple):
+    """An invoice, its new lines once `checked`, and those that it has now."""
+
+    invoice: Invoice
+    lines: list[Line]
+    on_file: list[Line]
+
+    @property
+    def is_new(self) -> bool:
+        return Counter(self.lines) != Counter(self.on_file)
+
+
 def record_lines(actor: Actor, invoice: Invoice, lines: Sequence[Line]) -> None:
     with step(actor, invoice.account, access.WORKERS) as change:
         set_lines(change, invoices.touch(change, invoice), lines)
@@ -64,21 +76,49 @@ def set_lines(
     change: AccountChange, invoice: Invoice, lines: Sequence[Line], source: Upload | None = None
 ) -> bool:
     """Give an invoice these lines in place of any that it had. False if it has them already."""
-    lines = [line.checked() for line in lines]
-    on_file = [Line(*row) for row in invoice.lines.live().values_list(*Line._fields)]
-    if Counter(lines) == Counter(line._replace(rate=Decimal(line.rate)) for line in on_file):
-        return False
-    invoice.lines.live().update(voided_at=change.now)
-    shared: dict[str, Any] = {"invoice": invoice, "source": source, **change.stamp}
+    checked = [line.checked() for line in lines]
+    itemized = Itemized(invoice, checked, lines_on_file([invoice])[invoice.pk])
+    if itemized.is_new:
+        replace_lines(change, [itemized], source)
+    return itemized.is_new
+
+
+def lines_on_file(invoices: Iterable[Invoice]) -> dict[int, list[Line]]:
+    found = defaultdict(list)
+    live = InvoiceLine.objects.live().filter(invoice__in=invoices)
+    for invoice, *row in live.values_list("invoice", *Line._fields):
+        line = Line(*row)
+        found[invoice].append(line._replace(rate=Decimal(line.rate)))
+    return found
+
+
+def replace_lines(change: AccountChange, bills: Sequence[Itemized], source: Upload | None) -> None:
+    if not bills:
+        return
+    replaced = [bill.invoice for bill in bills if bill.on_file]
+    InvoiceLine.objects.live().filter(invoice__in=replaced).update(voided_at=change.now)
+    shared: dict[str, Any] = {"source": source, **change.stamp}
     InvoiceLine.objects.bulk_create(
-        (InvoiceLine(**line._asdict() | {"rate": plain(line.rate)}, **shared) for line in lines),
+        (
+            InvoiceLine(invoice=invoice, **line._asdict() | {"rate": plain(line.rate)}, **shared)
+            for invoice, lines, _ in bills
+            for line in lines
+        ),
         1000,
     )
     change.needs_rerating = True
-    total = dollars(sum((line.amount for line in lines), Decimal(0)))
-    summary = f"Invoice {invoice} has {counted(len(lines), 'line')}, which come to {total}."
-    change.log("lines_recorded", summary, subject=invoice, before={"lines": len(on_file)})
-    return True
+    with change.logging_together():
+        for bill in bills:
+            summary = (
+                f"Invoice {bill.invoice} has {counted(len(bill.lines), 'line')}, "
+                f"which come to {dollars(total_of(bill.lines))}."
+            )
+            before = {"lines": len(bill.on_file)}
+            change.log("lines_recorded", summary, subject=bill.invoice, before=before)
+
+
+def total_of(lines: Iterable[Line]) -> Decimal:
+    return sum((line.amount for line in lines), Decimal(0))
 
 
 def element_choices(company: Company) -> dict[str, str]:

@@ -124,10 +124,13 @@ def _draw_up(change: AccountChange, want: Wanted, author: int | None) -> Adjustm
 
 
 def _by_case(drafts: list[Adjustment]) -> Iterable[list[Adjustment]]:
-    """A case's drafts share one history entry, so that they do not flood its timeline."""
+    """A case's drafts share one history entry, so that they do not flood its timeline.
+
+    A draft on an invoice has an entry of its own, which names the invoice.
+    """
     batches = defaultdict(list)
     for draft in drafts:
-        batches[draft.case_id].append(draft)
+        batches[draft.case_id, draft.pk if draft.invoice_id else None].append(draft)
     return batches.values()
 
 

@@ -1,5 +1,6 @@
 """Invoices and payments, as the billing system reports them."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -20,6 +21,7 @@ from tariffs.calendar import spell
 from tariffs.errors import Refusal
 from tariffs.payments import ZERO
 from tariffs.periods import Period
+from tariffs.schema import Billing
 from tariffs.terms import dollars
 
 ON_ONE_INVOICE = (Adjustment.Kind.MANUAL, Adjustment.Kind.WRITE_OFF, Adjustment.Kind.SETTLEMENT)
@@ -28,12 +30,23 @@ ON_ONE_INVOICE = (Adjustment.Kind.MANUAL, Adjustment.Kind.WRITE_OFF, Adjustment.
 def record_invoice(
     actor: Actor, account: Account, number: str, amount: Decimal, **details: Any
 ) -> Invoice:
-    """`details` are those of `add_invoice`."""
+    """`details` are those of `draw_up`."""
     with step(actor, account, access.WORKERS) as change:
         return add_invoice(change, number, amount, **details)
 
 
 def add_invoice(
+    change: AccountChange, number: str, amount: Decimal, *args: Any, **details: Any
+) -> Invoice:
+    """The other arguments are those of `draw_up`."""
+    invoice = draw_up(change, number, amount, *args, **details)
+    if same := find_invoice(change.account, invoice.number):
+        raise Refusal(f"This account already has an invoice {same}.", field="number")
+    add_invoices(change, [invoice])
+    return invoice
+
+
+def draw_up(
     change: AccountChange,
     number: str,
     amount: Decimal,
@@ -46,15 +59,16 @@ def add_invoice(
     other_charges: Decimal | None = None,
     carried_adjustments: Decimal = ZERO,
 ) -> Invoice:
-    """Unless told otherwise, it bills the period that ended before its date."""
+    """An unsaved invoice, checked in all but whether its number is taken.
+
+    Unless told otherwise, it bills the period that ended before its date.
+    """
     account, on = change.account, change.dated(on)
     revision = account.tariff.revision_on(on)
     rules = revision.pack.rules
     if not rules.billing:
         raise Refusal("This tariff has no billing rules.")
     number = values.words(number, "number", 40)
-    if same := find_invoice(account, number):
-        raise Refusal(f"This account already has an invoice {same}.", field="number")
     # An invoice can allow more time than the tariff does, but never less.
     by_tariff = payments.due_date(rules.billing.due, rules.conventions, on)
     due = max(filter(None, (due, by_tariff)), default=None)
@@ -78,23 +92,43 @@ def add_invoice(
         **change.stamp,
     )
     _divide(invoice, other_charges, carried_adjustments)
-    invoice.save()
-    posting.apply_waiting_credits(change, invoice.period)
-    change.needs_rerating = True  # which also audits the bill
-    clocks.watch(
-        change, Deadline.Kind.PAYMENT, due, rules.billing.due, invoice=invoice, owed_by="customer"
-    )
-    if last := payments.last_day_to_claim(rules.billing.claims, on, due):
-        clocks.watch(change, Deadline.Kind.OBJECTION, last, rules.billing.claims, invoice=invoice)
-    change.invoices[invoice.pk] = invoice
-    change.log(
-        "invoice_recorded",
-        f"Invoice {number} of {spell(on)} for {dollars(amount)} is due {spell(due)}.",
-        subject=invoice,
-        clause=rules.billing.due.clause,
-        after={"amount": amount, "due": due},
-    )
     return invoice
+
+
+def add_invoices(change: AccountChange, invoices: Sequence[Invoice]) -> None:
+    """Store what `draw_up` made. The caller has seen to it that their numbers are new."""
+    if not invoices:
+        return
+    Invoice.objects.bulk_create(invoices)
+    Deadline.objects.bulk_create(clock for each in invoices for clock in _clocks(change, each))
+    posting.apply_waiting_credits(change, (invoice.period for invoice in invoices))
+    change.needs_rerating = True  # which also audits the bills
+    change.invoices |= {invoice.pk for invoice in invoices}
+    with change.logging_together():
+        for invoice in invoices:
+            change.log(
+                "invoice_recorded",
+                f"Invoice {invoice} of {spell(invoice.billed_on)} for {dollars(invoice.amount)} "
+                f"is due {spell(invoice.due_on)}.",
+                subject=invoice,
+                clause=_billing(invoice).due.clause,
+                after={"amount": invoice.amount, "due": invoice.due_on},
+            )
+
+
+def _clocks(change: AccountChange, invoice: Invoice) -> Iterator[Deadline]:
+    rules, due = _billing(invoice), invoice.due_on
+    yield clocks.draw_up(
+        change, Deadline.Kind.PAYMENT, due, rules.due, invoice=invoice, owed_by="customer"
+    )
+    if last := payments.last_day_to_claim(rules.claims, invoice.billed_on, due):
+        yield clocks.draw_up(change, Deadline.Kind.OBJECTION, last, rules.claims, invoice=invoice)
+
+
+def _billing(invoice: Invoice) -> Billing:
+    rules = invoice.revision.pack.rules.billing
+    assert rules  # or `draw_up` would have refused
+    return rules
 
 
 def find_invoice(account: Account, number: str) -> Invoice | None:
@@ -187,11 +221,12 @@ def strike_out(change: AccountChange, entry: Invoice | Payment, reason: str) -> 
     elif entry.adjustments.filter(kind__in=ON_ONE_INVOICE, state__in=["draft", "posted"]).exists():
         raise Refusal(f"Invoice {entry} has been adjusted by hand, written off or settled.")
     else:
-        what, change.invoices[entry.pk] = f"Invoice {entry}", entry
+        what = f"Invoice {entry}"
+        change.invoices.add(entry.pk)
     change.void(entry)
     if isinstance(entry, Invoice):
         entry.credits.update(applied_to=None)
-        posting.apply_waiting_credits(change, entry.period)
+        posting.apply_waiting_credits(change, [entry.period])
         change.close_tasks(Task.Kind.SAME_INVOICE, invoice=entry)
     action = f"{entry._meta.model_name}_voided"
     change.log(action, f"{what} is void: {reason}", subject=entry, before={"amount": entry.amount})
@@ -208,5 +243,5 @@ def touch(change: AccountChange, invoice: Invoice) -> Invoice:
     fresh = change.account.invoices.live().filter(pk=invoice.pk).first()
     if not fresh:
         raise Refusal(f"Invoice {invoice} is void.", field="invoice")
-    change.invoices[fresh.pk] = fresh
+    change.invoices.add(fresh.pk)
     return fresh

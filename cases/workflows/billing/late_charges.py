@@ -1,11 +1,12 @@
 """An invoice's payment clock, its late charge, and interest on what was overpaid."""
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
 from cases.ledger import receivable
 from cases.ledger.receivable import PAYABLE
-from cases.models import Account, Adjustment, Invoice, Task
+from cases.models import Account, Adjustment, Deadline, Invoice, Task
 from cases.workflows.billing import collection, drafts
 from cases.workflows.change import AccountChange
 from cases.workflows.deadlines import clocks
@@ -16,34 +17,60 @@ from tariffs.terms import dollars
 Kind, State = Adjustment.Kind, Adjustment.State
 
 
-def watch_payment(change: AccountChange, invoice: Invoice) -> None:
-    if invoice.voided_at:
-        for deadline in invoice.deadlines.all():
-            clocks.cancel(change, deadline)
-        return
-    for deadline in invoice.deadlines.filter(kind__in=PAYABLE):
-        clocks.answer(change, deadline, _settled_on(invoice))
-    if settlement := receivable.settlement_of(invoice):
-        unpaid = change.account.deadlines.filter(kind__in=PAYABLE, status="missed", done_on=None)
-        if not unpaid.filter(invoice__adjustments__settlement=settlement).exists():
-            change.close_tasks(Task.Kind.CHASE_SETTLEMENT, settlement=settlement)
+def watch_payments(change: AccountChange) -> list[Invoice]:
+    """Bring the clocks of the invoices just touched up to today. Returns those invoices."""
+    touched = _load(change.invoices)
+    for invoice in touched:
+        _watch_payment(change, invoice)
+    running = [d for i in touched for d in i.deadlines.all() if d.status == Deadline.Status.OPEN]
+    clocks.settle_open(change, [deadline for deadline in running if deadline.due < change.today])
+    return touched
 
 
-def assess_all(change: AccountChange) -> bool:
+def assess_all(change: AccountChange, touched: list[Invoice]) -> bool:
     """Assess the invoices just touched, and on a bill day the overdue. True if any is overdue."""
     overdue = change.account.deadlines.filter(kind__in=PAYABLE, status="missed", done_on=None)
     invoices = list(Invoice.objects.filter(deadlines__in=overdue))
     collection.watch_invoices(change, invoices)
     if change.today.day == change.account.bill_day:
-        change.invoices |= {invoice.pk: invoice for invoice in invoices}
-    while change.invoices:
-        _assess(change, change.invoices.popitem()[1])
+        change.invoices |= {invoice.pk for invoice in invoices}
+    redrafted = drafts.Batch()
+    for invoice in (*touched, *_load(change.invoices - {each.pk for each in touched})):
+        for wanted in _assess(change, invoice):
+            redrafted.replace(change, wanted, change.prepared_by)
+    redrafted.store()
+    change.invoices.clear()
     return bool(invoices)
 
 
 def credited_on_claims(invoice: Invoice) -> Decimal:
     """What claims against its late charge have been allowed."""
-    return receivable.total_of(invoice.claims.filter(on_late_charge=True), "credit")
+    return sum((claim.credit for claim in invoice.claims.all() if claim.on_late_charge), ZERO)
+
+
+def _load(ids: set[int]) -> list[Invoice]:
+    """As they stand now, oldest first."""
+    if not ids:
+        return []
+    found = Invoice.objects.filter(pk__in=ids).order_by("billed_on", "pk")
+    return list(receivable.with_dealings(found).prefetch_related("deadlines"))
+
+
+def _payment_clocks(invoice: Invoice) -> list[Deadline]:
+    return [deadline for deadline in invoice.deadlines.all() if deadline.kind in PAYABLE]
+
+
+def _watch_payment(change: AccountChange, invoice: Invoice) -> None:
+    if invoice.voided_at:
+        for deadline in invoice.deadlines.all():
+            clocks.cancel(change, deadline)
+        return
+    for deadline in _payment_clocks(invoice):
+        clocks.answer(change, deadline, _settled_on(invoice))
+    if settlement := receivable.settlement_of(invoice):
+        unpaid = change.account.deadlines.filter(kind__in=PAYABLE, status="missed", done_on=None)
+        if not unpaid.filter(invoice__adjustments__settlement=settlement).exists():
+            change.close_tasks(Task.Kind.CHASE_SETTLEMENT, settlement=settlement)
 
 
 def is_settled_history(account: Account, invoice: Invoice) -> bool:
@@ -66,11 +93,11 @@ def _settled_on(invoice: Invoice) -> date | None:
     return None
 
 
-def _assess(change: AccountChange, invoice: Invoice) -> None:
+def _assess(change: AccountChange, invoice: Invoice) -> Iterator[drafts.Wanted]:
     rules = invoice.revision.pack.rules.billing
     if not rules:
         return
-    clock = invoice.deadlines.filter(kind__in=PAYABLE).first()
+    clock = next(iter(_payment_clocks(invoice)), None)
     due = clock.due if clock else invoice.due_on
     paid, credits = receivable.receipts(invoice), receivable.credits(invoice)
     credited, settlement = (
@@ -98,7 +125,7 @@ def _assess(change: AccountChange, invoice: Invoice) -> None:
         overpaid = payments.overpaid_portions(
             invoice.amount, invoice.due_on if settlement else due, paid, refunded
         )
-    standing = list(invoice.adjustments.exclude(state=State.SUPERSEDED))
+    standing = [a for a in invoice.adjustments.all() if a.state != State.SUPERSEDED]
     if settlement and settlement.approved_on:  # which disposed of the late charges until then
         since = settlement.approved_on
         standing = [a for a in standing if a.kind != Kind.LATE_CHARGE or a.drafted_on > since]
@@ -106,17 +133,17 @@ def _assess(change: AccountChange, invoice: Invoice) -> None:
         earlier = [adjustment for adjustment in standing if adjustment.kind == kind]
         if portions or earlier:
             credited_sum = ZERO if settlement else credited_on_claims(invoice)
-            _draft(change, invoice, kind, portions, earlier, credited_sum)
+            yield _wanted(change, invoice, kind, portions, earlier, credited_sum)
 
 
-def _draft(
+def _wanted(
     change: AccountChange,
     invoice: Invoice,
     kind: str,
     portions: list[Portion],
     earlier: list[Adjustment],
     credited: Decimal,
-) -> None:
+) -> drafts.Wanted:
     pack, company = invoice.revision.pack, change.account.company
     assert pack.rules.billing
     rule = pack.rules.billing.late_charge
@@ -135,17 +162,14 @@ def _draft(
     else:
         amount, steps = _remainder(accrued, earlier, -1, ZERO)
     what = "Late charge" if kind == Kind.LATE_CHARGE else "Interest on the refund"
-    drafts.replace(
-        change,
-        earlier,
-        amount,
-        change.prepared_by,
-        kind=kind,
-        invoice=invoice,
-        reason=f"{what} on invoice {invoice.number}.",
-        clause=rule.clause,
-        trace={"steps": steps, "missing": missing, "readings": pack.cite(rule.readings)},
-    )
+    fields = {
+        "kind": kind,
+        "invoice": invoice,
+        "reason": f"{what} on invoice {invoice.number}.",
+        "clause": rule.clause,
+        "trace": {"steps": steps, "missing": missing, "readings": pack.cite(rule.readings)},
+    }
+    return drafts.Wanted(earlier, amount, fields)
 
 
 def _remainder(

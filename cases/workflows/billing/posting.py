@@ -1,5 +1,7 @@
 """Posting one approved adjustment, and applying a credit to the invoice that it reduces."""
 
+from collections.abc import Iterable
+
 from cases.ledger import receivable
 from cases.models import Adjustment, Invoice, Notice
 from cases.record.access import Actor
@@ -39,7 +41,7 @@ def decide(change: AccountChange, adjustment: Adjustment, state: str) -> None:
     adjustment.save()
     change.needs_rerating = True  # what is posted or declined changes what is still due
     if invoice := adjustment.applied_to or adjustment.invoice:
-        change.invoices[invoice.pk] = invoice
+        change.invoices.add(invoice.pk)
 
 
 def post(
@@ -92,14 +94,13 @@ def invoice_for(change: AccountChange, period: Period | None) -> Invoice | None:
     return max(found.order_by("pk"), key=receivable.balance, default=None)
 
 
-def apply_waiting_credits(change: AccountChange, period: Period | None) -> None:
-    """Apply the credits that were posted for a period while it had no invoice on file."""
-    waiting = change.account.adjustments.filter(
-        period=period, reduces_invoice=True, applied_to=None
-    )
-    if waiting.exists() and (invoice := invoice_for(change, period)):
-        waiting.update(applied_to=invoice)
-        change.invoices[invoice.pk] = invoice
+def apply_waiting_credits(change: AccountChange, periods: Iterable[Period | None]) -> None:
+    """Apply the credits that were posted for these periods while they had no invoice on file."""
+    waiting = change.account.adjustments.filter(reduces_invoice=True, applied_to=None)
+    for period in set(periods).intersection(waiting.values_list("period", flat=True)):
+        if invoice := invoice_for(change, period):
+            waiting.filter(period=period).update(applied_to=invoice)
+            change.invoices.add(invoice.pk)
 
 
 def _reduces_invoice(adjustment: Adjustment) -> bool:

@@ -123,7 +123,7 @@ def _follow_up(actor: Actor, record: Model, changed: list[str]) -> None:
         for account in waiting.distinct().order_by("pk"):
             with step(actor, account, access.WORKERS) as change:
                 invoices = account.invoices.filter(adjustments__state="draft")
-                change.invoices |= {invoice.pk: invoice for invoice in invoices}
+                change.invoices |= set(invoices.values_list("pk", flat=True))
 
 
 def _check_settled_terms(stored: Account, changed: Account) -> None:

@@ -1,5 +1,7 @@
 """Starting, meeting and missing deadlines."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
@@ -24,7 +26,21 @@ def watch(
     key: FactorKey | None = None,
     **fields: Any,
 ) -> Deadline:
-    return Deadline.objects.create(
+    deadline = draw_up(change, kind, due, rule, key, **fields)
+    deadline.save()
+    return deadline
+
+
+def draw_up(
+    change: AccountChange,
+    kind: str,
+    due: date,
+    rule: Rule,
+    key: FactorKey | None = None,
+    **fields: Any,
+) -> Deadline:
+    """Unsaved, for storing many at once."""
+    return Deadline(
         account=change.account,
         kind=kind,
         due=due,
@@ -94,16 +110,31 @@ def cancel(change: AccountChange, deadline: Deadline) -> None:
 
 def settle(change: AccountChange, deadline: Deadline) -> None:
     """Set a deadline's status from its dates. A late-entered fact can undo a miss."""
-    status: str
+    _move_to(change, deadline, _status_today(change, deadline))
+
+
+def settle_open(change: AccountChange, deadlines: Iterable[Deadline]) -> None:
+    """The same in a few queries, for open deadlines that have no unsaved change."""
+    moved = defaultdict(list)
+    for deadline in deadlines:
+        if (status := _status_today(change, deadline)) != Status.OPEN:
+            deadline.status = status
+            moved[status].append(deadline)
+    for status, alike in moved.items():
+        Deadline.objects.filter(pk__in=[deadline.pk for deadline in alike]).update(status=status)
+        for deadline in alike:
+            _follow_move(change, deadline, Status.OPEN)
+
+
+def _status_today(change: AccountChange, deadline: Deadline) -> str:
     if deadline.status == Status.CANCELLED:
-        status = Status.CANCELLED
-    elif deadline.done_on and (deadline.done_on <= deadline.due or deadline.awaits_receipt):
-        status = Status.MET
-    elif change.today <= deadline.due:
-        status = Status.OPEN
-    elif deadline.awaits_receipt:
+        return Status.CANCELLED
+    if deadline.done_on and (deadline.done_on <= deadline.due or deadline.awaits_receipt):
+        return Status.MET
+    if change.today <= deadline.due:
+        return Status.OPEN
+    if deadline.awaits_receipt:
         # Nobody is held in breach of a clock whose start cannot be proved.
-        status = Status.OPEN
         change.open_task(
             Task.Kind.RECORD_RECEIPT,
             f"Record when notice {deadline.notice} was received; a clock runs from that day.",
@@ -111,18 +142,21 @@ def settle(change: AccountChange, deadline: Deadline) -> None:
             case=deadline.case,
             deadline=deadline,
         )
-    elif deadline.kind == Deadline.Kind.AUDIT_NOTICE:
-        status = Status.MET
-    else:
-        status = Status.MISSED if deadline.owed_by and not deadline.optional else Status.PASSED
-    _move_to(change, deadline, status)
+        return Status.OPEN
+    if deadline.kind == Deadline.Kind.AUDIT_NOTICE:
+        return Status.MET
+    return Status.MISSED if deadline.owed_by and not deadline.optional else Status.PASSED
 
 
 def _move_to(change: AccountChange, deadline: Deadline, status: str) -> None:
     was, deadline.status = deadline.status, status
     deadline.save()
-    if was == status:
-        return
+    if was != status:
+        _follow_move(change, deadline, was)
+
+
+def _follow_move(change: AccountChange, deadline: Deadline, was: str) -> None:
+    status = deadline.status
     if Status.MISSED in (was, status) or status == Status.PASSED:
         words = {"met": "met after all", "open": "open again", "cancelled": "no longer applies"}
         change.log(

@@ -19,7 +19,7 @@ def apply(change: AccountChange, deadline: Deadline) -> None:
     if deadline.claim:
         _claim_clock(change, deadline, deadline.claim)
     elif deadline.invoice:
-        change.invoices[deadline.invoice.pk] = deadline.invoice
+        change.invoices.add(deadline.invoice.pk)
         if not deadline.done_on and (settlement := receivable.settlement_of(deadline.invoice)):
             title = (
                 f"The customer has not paid under settlement {settlement}. Chase it, or undo it."

@@ -53,5 +53,5 @@ def extend_deadline(actor: Actor, deadline: Deadline, due: date, reason: str) ->
             clock.due = due
             clocks.settle(change, clock)
         if deadline.invoice:
-            change.invoices[deadline.invoice.pk] = deadline.invoice
+            change.invoices.add(deadline.invoice.pk)
     return deadline

@@ -2,8 +2,10 @@
 
 from datetime import date, timedelta
 
+from django.db.models import Prefetch
+
 from cases.ledger import receivable
-from cases.models import Account, Deadline, Task
+from cases.models import Account, Deadline, Invoice, Task
 from cases.workflows.change import AccountChange
 from tariffs.terms import counted
 
@@ -11,9 +13,10 @@ from tariffs.terms import counted
 def unpaid_clocks(account: Account) -> list[Deadline]:
     """Oldest first, without the invoices of which all the rest is rightly withheld."""
     missed = account.deadlines.filter(kind__in=receivable.PAYABLE, status="missed", done_on=None)
+    invoices = Prefetch("invoice", receivable.with_dealings(Invoice.objects.all()))
     return [
         clock
-        for clock in missed.select_related("invoice__revision")
+        for clock in missed.prefetch_related(invoices)
         if clock.invoice
         and receivable.balance(clock.invoice) > receivable.withheld(clock.invoice, rightly=True)
     ]

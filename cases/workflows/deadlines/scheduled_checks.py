@@ -65,11 +65,11 @@ def tick(change: AccountChange) -> None:
         )
     late_reports.close_moot_tasks(change)
     _develop_flat_rated_factor(change)
-    for invoice in list(change.invoices.values()):
-        late_charges.watch_payment(change, invoice)
-    for deadline in account.deadlines.filter(status=Status.OPEN, due__lt=change.today):
-        clocks.settle(change, deadline)
-    unpaid = late_charges.assess_all(change)
+    with change.logging_together():
+        touched = late_charges.watch_payments(change)
+        for deadline in account.deadlines.filter(status=Status.OPEN, due__lt=change.today):
+            clocks.settle(change, deadline)
+    unpaid = late_charges.assess_all(change, touched)
     pack_tasks.announce(change)
     remedy_opens = past_due.watch(change, unpaid)
     account.next_check_on = min(_next_check(change, unpaid), remedy_opens or date.max)

@@ -89,4 +89,4 @@ def _await_receipt(change: AccountChange, notice: Notice) -> None:
         deadline.awaits_receipt = True
         clocks.settle(change, deadline)
         if deadline.invoice:
-            change.invoices[deadline.invoice.pk] = deadline.invoice
+            change.invoices.add(deadline.invoice.pk)

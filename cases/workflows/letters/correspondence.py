@@ -113,4 +113,4 @@ def _move_clocks(change: AccountChange, notice: Notice) -> None:
         for deadline in notice.deadlines.filter(days_from_receipt__isnull=False):
             clocks.move_with_receipt(change, deadline, received)
             if deadline.invoice:
-                change.invoices[deadline.invoice.pk] = deadline.invoice
+                change.invoices.add(deadline.invoice.pk)
