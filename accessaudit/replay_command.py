@@ -1,6 +1,7 @@
 """`accessaudit replay`: run case files in a scratch database, with no mail sent."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -9,9 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import django
-from django.core.management import call_command
+from django.db import connection
 
 from accessaudit.folders import use_only_folder
+from cases.record import guards, tables
 from cases.replay.casefile import CaseFile, read_case_file
 from tariffs.errors import FileError
 
@@ -25,6 +27,7 @@ def main(argv: list[str]) -> int:
     parser.add_argument("files", metavar="FILE", nargs="+", type=Path)
     parser.add_argument("--json", action="store_true", help="print only what was observed")
     options = parser.parse_args(argv)
+    gc.set_threshold(400_000, 2, 2)  # most of a replay is loading code, which leaves no garbage
     try:
         cases = [read_case_file(path) for path in options.files]
         with TemporaryDirectory(prefix="accessaudit-") as folder:
@@ -39,7 +42,8 @@ def _start_scratch_django(folder: str) -> None:
     use_only_folder(folder)
     os.environ["DATABASE_URL"] = "sqlite://:memory:"
     django.setup()
-    call_command("migrate", verbosity=0, skip_checks=True)
+    tables.create(connection)
+    guards.install()
 
 
 def _replay(cases: list[CaseFile], as_json: bool) -> int:

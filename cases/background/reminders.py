@@ -14,7 +14,7 @@ from cases.models import Company, Contact, Deadline, Job, Role, User
 from cases.models.outbox import Mail, Reminder, ReminderRound
 from cases.record import access, history, jobs
 from cases.record.access import Actor
-from cases.record.outbox import compose, link, queue_mail
+from cases.record.outbox import compose, home_link, link, queue_mail
 from cases.reports import reminder_items
 from cases.reports.agenda import TIME_LIMIT_WARNINGS
 from cases.reports.reminder_items import Item, outstanding, owner_id, stage
@@ -190,7 +190,7 @@ def _write_customer(company: Company, address: str, items: list[Item], now: date
     about = first.title if len(items) == 1 else f"{len(items)} deadlines"
     subject = f"{'Overdue' if overdue else 'Reminder'} from {company}: {about}"
     parts = {"Overdue": overdue, "Coming up": coming}
-    body = compose("customer", company=company, today=today, parts=parts, address=link("home"))
+    body = compose("customer", company=company, today=today, parts=parts, address=home_link())
     _queue(company, address, subject, body, items, now)
 
 

@@ -80,5 +80,10 @@ def link(route: str, *args: Any) -> str:
     return settings.SITE_URL + reverse(route, args=args)
 
 
+def home_link() -> str:
+    """Without `reverse`, for which a worker or a replay would have to load every page's code."""
+    return f"{settings.SITE_URL}/"
+
+
 def compose(template: str, **context: Any) -> str:
     return render_to_string(f"mail/{template}.txt", context).strip() + "\n"

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from cases.models import Notice
 from cases.models.outbox import Mail
-from cases.record.outbox import compose, link, queue_mail
+from cases.record.outbox import compose, home_link, queue_mail
 from cases.workflows.letters import by_hand
 
 KINDS = {"email": Mail.Kind.NOTICE, "portal": Mail.Kind.POINTER}
@@ -25,7 +25,7 @@ def post(notice: Notice, now: datetime) -> list[Mail]:
         to, subject = addresses(notice) or [""], f"{notice.subject} (BAN {account.ban}, {notice})"
     else:
         to, subject = addresses(notice), f"Notice {notice} from {account.company} is in the portal"
-    body = compose(kind, notice=notice, address=link("home"))
+    body = compose(kind, notice=notice, address=home_link())
     key = f"notice:{notice.pk}"
     owed = kind == Mail.Kind.NOTICE and by_hand.is_owed(notice)
     return queue_mail(
