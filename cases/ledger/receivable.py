@@ -31,7 +31,6 @@ from cases.models import (
     Payment,
     Remittance,
     Settlement,
-    TariffRevision,
 )
 from tariffs import payments
 from tariffs.payments import ZERO, Dated
@@ -43,13 +42,8 @@ PAYABLE = (Deadline.Kind.PAYMENT, Deadline.Kind.AUDIT_COST)
 def with_dealings(invoices: QuerySet[Invoice]) -> QuerySet[Invoice]:
     """Loads what the functions below read, in a few queries however many invoices there are."""
     applied = Adjustment.objects.select_related("claim").defer("trace")
-    return invoices.prefetch_related(
-        "payments",
-        "claims",
-        "adjustments",
-        Prefetch("credits", applied),
-        Prefetch("revision", TariffRevision.objects.defer("rules", "rates")),
-    )
+    found = invoices.select_related("revision").defer("revision__rules", "revision__rates")
+    return found.prefetch_related("payments", "claims", "adjustments", Prefetch("credits", applied))
 
 
 def receipts(invoice: Invoice) -> list[Dated]:

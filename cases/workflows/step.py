@@ -27,6 +27,14 @@ def step(
     Whatever fell due since the last visit is dealt with first, so a step never acts on a stale
     state, and the outcome is the same whether or not the sweep has been running.
     """
+    with _locked(actor, place, roles) as change:
+        _catch_up(change, rerate_later)
+        yield change
+        _conclude(change, rerate_later)
+
+
+@contextmanager
+def _locked(actor: Actor, place: Account | Case, roles: Roles) -> Iterator[AccountChange]:
     access.require(actor, roles, place)
     with transaction.atomic():
         account = (
@@ -35,11 +43,7 @@ def step(
             .get(pk=place.pk if isinstance(place, Account) else place.account_id)
         )
         change = AccountChange(actor, account, _after(actor.now, account))
-        _catch_up(change, rerate_later)
         yield change
-        scheduled_checks.tick(change)
-        if change.needs_rerating:
-            _rerate(change, change.prepared_by, rerate_later)
         account.changed_at, account.rules_revised = change.now, False
         account.save(update_fields=BOOKKEEPING)
 
@@ -52,8 +56,9 @@ def lock_accounts(ids: Iterable[int]) -> None:
 
 def bring_up_to_date(actor: Actor, account: Account) -> None:
     """Act on all that is due on an account: its clocks, and any re-rating that waits."""
-    with step(actor, account, access.WORKERS):
-        pass
+    with _locked(actor, account, access.WORKERS) as change:
+        if not _catch_up(change, rerate_later=False):
+            _conclude(change, rerate_later=False)
 
 
 def rerate_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]:
@@ -85,14 +90,25 @@ def _after(now: datetime, account: Account) -> datetime:
     return now
 
 
-def _catch_up(change: AccountChange, rerate_later: bool) -> None:
+def _catch_up(change: AccountChange, rerate_later: bool) -> bool:
+    """True if the last thing that it did was to check today's clocks, so they need no more."""
     account, system = change.account, Actor(None, change.actor.now)
+    checked_on = None
     while account.next_check_on and account.next_check_on <= change.today:
         midnight = AccountChange(system, account, account.company.start_of(account.next_check_on))
         scheduled_checks.tick(midnight)
         account.rerate_due |= midnight.needs_rerating
+        checked_on = midnight.today
     if account.rerate_due:
         _rerate(AccountChange(system, account, change.now), account.rerate_asked_by, rerate_later)
+        return False
+    return checked_on == change.today and not account.rules_revised
+
+
+def _conclude(change: AccountChange, rerate_later: bool) -> None:
+    scheduled_checks.tick(change)
+    if change.needs_rerating:
+        _rerate(change, change.prepared_by, rerate_later)
 
 
 def _rerate(change: AccountChange, asked_by: User | None, later: bool) -> None:

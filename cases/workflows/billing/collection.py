@@ -61,11 +61,16 @@ def _watch(
             del wanted[subject]
         else:
             clocks.cancel(change, deadline)
-    for (invoice, detail), due in wanted.items():
-        if limit and due >= change.today:
-            rule = Rule(clause=limit.clause or OWN_LIMIT)
-            clocks.watch(change, kind, due, rule, invoice_id=invoice, detail=detail)
-            # Re-rating runs after the account's next visit has been chosen.
-            later = Account.objects.filter(pk=change.account.pk, next_check_on__gt=due + DAY)
-            later.update(next_check_on=due + DAY)
-            change.account.next_check_on = min(change.account.next_check_on or due, due + DAY)
+    rule = Rule(clause=(limit and limit.clause) or OWN_LIMIT)
+    started = [
+        clocks.draw_up(change, kind, due, rule, invoice_id=invoice, detail=detail)
+        for (invoice, detail), due in wanted.items()
+        if due >= change.today
+    ]
+    if started:
+        Deadline.objects.bulk_create(started)
+        # Re-rating runs after the account's next visit has been chosen.
+        visit, account = min(deadline.due for deadline in started) + DAY, change.account
+        if account.next_check_on and account.next_check_on > visit:
+            account.next_check_on = visit
+            account.save(update_fields=["next_check_on"])

@@ -1,9 +1,10 @@
 """The clocks that run by the calendar, and the date on which an account next needs a look."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date
+from functools import cache
 
 from django.db.models import Min
 
@@ -44,13 +45,13 @@ def tick(change: AccountChange) -> None:
         return  # but what fell due before the pause is still caught up on
     filings = list(account.filings.live().filter(party="customer"))
     calendar = list(account.deadlines.filter(kind__in=[Kind.REPORT, Kind.UPDATE, Kind.LOCK]))
+    standing = cache(lambda: list(account.determinations.live()))  # read only if a report is open
     for key, reports in expected_reports(account, change.pack, filings):
         mine = [f for f in filings if f.key.general == key]
         watched = [d for d in calendar if d.key == key]
         if reports.quarterly:
-            _watch_reports(
-                change, key, reports, mine, [d for d in watched if d.kind == Kind.REPORT]
-            )
+            owed = [d for d in watched if d.kind == Kind.REPORT]
+            _watch_reports(change, key, reports, mine, owed, standing)
         if reports.stale_after_months:
             _watch_staleness(
                 change, key, reports, mine, [d for d in watched if d.kind == Kind.UPDATE]
@@ -98,6 +99,7 @@ def _watch_reports(
     reports: Reports,
     filings: list[Filing],
     watched: list[Deadline],
+    standing: Callable[[], list[Determination]],
 ) -> None:
     windows = Windows(reports, change.pack.rules.conventions, change.account.bill_day)
     quarter = Period.of_month(change.today).quarter
@@ -108,9 +110,8 @@ def _watch_reports(
     for deadline in watched:
         clocks.answer(change, deadline, _reported_on(reports, filings, deadline.quarter))
         if deadline.status == Status.OPEN:
-            held = determinations.holding(
-                change, key, windows.report(deadline.original_due).first_period
-            )
+            first = windows.report(deadline.original_due).first_period
+            held = determinations.holding_among(standing(), key, first)
             if held and held.locks:  # a report would be refused, so none is owed
                 clocks.cancel(change, deadline)
 

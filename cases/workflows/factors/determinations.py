@@ -1,5 +1,6 @@
 """Appending determinations, and ending the spans of earlier ones."""
 
+from collections.abc import Sequence
 from copy import copy
 from datetime import date
 from typing import Any
@@ -43,8 +44,15 @@ def live(change: AccountChange, key: FactorKey) -> QuerySet[Determination]:
 
 def holding(change: AccountChange, key: FactorKey, period: Period) -> Determination | None:
     """The audit result or developed factor that outranks reports in a period."""
-    spans = live(change, key).exclude(source=Source.FALLBACK)
-    return next((d for d in spans.reverse() if d.as_fact().spans(period)), None)
+    return holding_among(list(live(change, key)), key, period)
+
+
+def holding_among(
+    standing: Sequence[Determination], key: FactorKey, period: Period
+) -> Determination | None:
+    """The same, for a caller that has loaded the account's live determinations."""
+    theirs = (d for d in reversed(standing) if d.key in key.scopes and d.source != Source.FALLBACK)
+    return next((d for d in theirs if d.as_fact().spans(period)), None)
 
 
 def caveat(change: AccountChange, key: FactorKey, period: Period) -> str:

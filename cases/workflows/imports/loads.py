@@ -164,7 +164,7 @@ def taking_bills(actor: Actor, company: Company) -> Iterator[None]:
         if account.pk not in billed_before:
             mark_history(actor, company, Account.objects.filter(pk=account.pk))
         with step(actor, account, access.WORKERS, rerate_later=True) as change:
-            change.invoices |= {invoice.pk: invoice for invoice in touched.filter(account=account)}
+            change.invoices |= set(touched.filter(account=account).values_list("pk", flat=True))
 
 
 def forget_files(uploads: Sequence[Upload]) -> None:
