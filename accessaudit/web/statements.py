@@ -16,6 +16,7 @@ from cases.reports.customer_balances import BANDS, Entry, statement
 from tariffs.calendar import add_months
 
 MONTHS_SHOWN = 3
+MOST_SHOWN = 100  # the latest items; an export has them all
 
 
 class SpanForm(forms.Form):
@@ -47,7 +48,12 @@ def statement_page(
     entries = [Entry(first, None, None, "Opening balance", None, found.opening), *found.entries]
     if (wanted := request.GET.get("export", "")) in EXPORTS:
         return export(f"Statement of {customer} to {last}", entries, columns, wanted)
+    if earlier := max(len(found.entries) - MOST_SHOWN, 0):
+        carried = entries[earlier]
+        forward = Entry(carried.on, None, None, "Brought forward", None, carried.balance)
+        entries = [forward, *found.entries[earlier:]]
     context |= {
+        "earlier": earlier,
         "title": "Statement of account",
         "customer": customer,
         "form": form,

@@ -131,6 +131,8 @@ class Account(models.Model):
 
     # The day on which its history was loaded. What was settled by then is left as it stands.
     history_through = models.DateField(null=True, editable=False)
+    # The element names on its bills' lines, which are too many to search for a page.
+    billed_elements = models.JSONField(default=list, editable=False)
     changed_at = models.DateTimeField(null=True, editable=False)
     # The sweep's bookkeeping: it visits an account only when one of these says so.
     next_check_on = models.DateField(null=True, editable=False, db_index=True)

@@ -114,23 +114,29 @@ def next_due(link: str, wanted: Q) -> Subquery:
     return Subquery(theirs.annotate(first=Min("due", filter=wanted)).values("first"))
 
 
-def bundles(
-    deadlines: QuerySet[Deadline],
-    most: int,
-    *,
-    order: Sequence[Any] = ("due",),
-    by_day: bool = False,
-) -> list[Bundle]:
-    """Cut each kind to `most` rows, so that a thousand reports cannot bury one audit."""
-    alike = ["kind", "due"] if by_day else ["kind"]
-    firsts: QuerySet = deadlines.annotate(
-        place=Window(RowNumber(), partition_by=alike, order_by=[*order, "pk"]),
-        count=Window(Count("*"), partition_by=alike),
-    ).filter(place__lte=most)
-    counts = dict(firsts.order_by().values_list("pk", "count"))
+def firsts(
+    deadlines: QuerySet[Deadline], most: int, alike: Sequence[str], order: Sequence[Any] = ("due",)
+) -> QuerySet[Any]:
+    """Cut each group to `most` rows, so that a thousand reports cannot bury one audit.
+
+    Adds each row's `place` in its group, and the group's `count`.
+    """
+    return (
+        deadlines.annotate(
+            place=Window(RowNumber(), partition_by=alike, order_by=[*order, "pk"]),
+            count=Window(Count("*"), partition_by=alike),
+        )
+        .filter(place__lte=most)
+        .order_by()
+    )
+
+
+def bundles(deadlines: QuerySet[Deadline], most: int) -> list[Bundle]:
+    """The first few of each day and kind."""
+    counts = dict(firsts(deadlines, most, ("kind", "due")).values_list("pk", "count"))
     found: dict[object, Bundle] = {}
     for deadline in _loaded(counts):
-        group = (deadline.kind, by_day and deadline.due)
+        group = (deadline.kind, deadline.due)
         found.setdefault(group, Bundle(counts[deadline.pk], [])).shown.append(deadline)
     return list(found.values())
 

@@ -7,20 +7,20 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import models
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Sum, When
+from django.db.models import F, OuterRef, QuerySet, Subquery, Sum, When
 from django.db.models.functions import Abs
 
 from cases.ledger import receivable
 from cases.ledger.account import Ledger
 from cases.ledger.balance import PeriodBalance
 from cases.models import BillFinding, Case, Deadline, Invoice, Task
-from cases.reports import exposure
+from cases.reports import agenda, exposure
 from sheets import parse_period
 from tariffs.payments import ZERO
 from tariffs.periods import Period
 
 MOST_FIRST = F("at_risk").desc(nulls_last=True)
-MOST_RATED = 30  # cases, or underbilled periods: each one takes a rating to price
+MOST_RATED = 12  # cases, or underbilled periods: each one takes a rating to price
 
 
 def deadlines(found: QuerySet[Deadline]) -> QuerySet[Any]:
@@ -41,18 +41,31 @@ def tasks(found: QuerySet[Task]) -> QuerySet[Any]:
     )
 
 
-def to_rate(found: QuerySet[Deadline]) -> list[int]:
-    """The ids of the deadlines that SQL cannot rank, since only `price` knows their amounts."""
-    kinds = (Q(case__kind=Case.Kind.FACTOR), Q(kind=Deadline.Kind.BACK_BILLING))
-    ids = found.values_list("pk", flat=True)
-    return [pk for kind in kinds for pk in ids.filter(kind)[:MOST_RATED]]
+def candidates(found: QuerySet[Deadline], most: int, by_date: str) -> list[Any]:
+    """By date, the rows that may prove to be among the `most` of their kind with most at risk.
+
+    Each has its kind's `count`. SQL cannot rank those that only `price` knows the amounts of.
+    """
+    leading = agenda.firsts(deadlines(found), MOST_RATED, ["kind"], [MOST_FIRST, by_date])
+    listed = leading.values_list("pk", "kind", "case", "at_risk", "place", "count", named=True)
+    chosen = {
+        row.pk: row
+        for row in listed
+        if row.place <= most
+        or (row.at_risk is None and (row.case or row.kind == Deadline.Kind.BACK_BILLING))
+    }
+    rows = Deadline.objects.filter(pk__in=chosen).order_by(by_date, "pk")
+    loaded: list[Any] = list(rows.select_related("account__customer", "case", "invoice"))
+    for row in loaded:
+        row.at_risk, row.count = chosen[row.pk].at_risk, chosen[row.pk].count
+    return loaded
 
 
 def price(rows: Sequence[Any], now: datetime) -> None:
     """Fill in the `at_risk` that takes rating: a case's exposure, or a period's underbilling."""
     unpriced = [row for row in rows if row.at_risk is None]
     ids = list(dict.fromkeys(row.case_id for row in unpriced if row.case_id))[:MOST_RATED]
-    cases = list(Case.objects.filter(pk__in=ids, kind=Case.Kind.FACTOR))
+    cases = list(Case.objects.filter(pk__in=ids, kind=Case.Kind.FACTOR).select_related("account"))
     amounts = {case.pk: found.amount for case, found in exposure.exposures(cases, now)}
     for row in unpriced:
         if amount := amounts.get(row.case_id):
@@ -75,6 +88,14 @@ def most_of_each_kind(rows: Iterable[Any], most: int) -> list[Any]:
         if seen[row.kind] <= most:
             kept.append(row)
     return kept
+
+
+def bundles(shown: Iterable[Any]) -> list[agenda.Bundle]:
+    """For `candidates`: one bundle for each kind, which says how many more there are."""
+    found: dict[str, agenda.Bundle] = {}
+    for row in shown:
+        found.setdefault(row.kind, agenda.Bundle(row.count, [])).shown.append(row)
+    return list(found.values())
 
 
 def _claim_or_invoice() -> list[When]:

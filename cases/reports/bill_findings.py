@@ -6,7 +6,7 @@ from django.db.models import Count, Max, Min, QuerySet, Sum
 from django.db.models.functions import Abs
 
 from cases.ledger.books import ElementNames
-from cases.models import Account, BillFinding, Company, InvoiceLine
+from cases.models import Account, BillFinding, Company
 from sheets.codes import folded
 from tariffs.bill_audit import UNMAPPED
 
@@ -28,16 +28,12 @@ def ranked(findings: QuerySet[BillFinding]) -> QuerySet[Any]:
 
 def unmapped_names(company: Company) -> list[str]:
     """The billing system's element names that mean nothing yet on some account that has them."""
-    lines = InvoiceLine.objects.live().filter(
-        invoice__account__company=company, invoice__voided_at=None
-    )
-    schedules = ("invoice__account__tariff", "invoice__account__other_tariff")
+    billed = company.accounts.order_by().values_list("tariff", "other_tariff", "billed_elements")
     tariffs, mapped = company.tariffs.in_bulk(), list(company.element_names.all())
-    found, known = {}, {}
-    for tariff, other, name in lines.order_by().values_list(*schedules, "element").distinct():
-        if (tariff, other) not in known:
+    found = {}
+    for tariff, other, names in billed.distinct():
+        if names:
             account = Account(tariff=tariffs[tariff], other_tariff=tariffs.get(other))
-            known[tariff, other] = ElementNames(account, mapped)
-        if known[tariff, other].meaning(name) == UNMAPPED:
-            found[folded(name)] = name
+            known = ElementNames(account, mapped)
+            found |= {folded(name): name for name in names if known.meaning(name) == UNMAPPED}
     return sorted(found.values())

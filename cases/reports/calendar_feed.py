@@ -24,7 +24,7 @@ def calendar(feed: Subscription, now: datetime) -> bytes:
         deadlines = deadlines.filter(agenda.owned_by(feed.user))
     single = list(deadlines.exclude(case=None))
     events = []
-    for bundle in agenda.bundles(deadlines.filter(case=None), MOST_ALIKE, by_day=True):
+    for bundle in agenda.bundles(deadlines.filter(case=None), MOST_ALIKE):
         first = bundle.shown[0]
         if bundle.more:
             name = f"{first.kind}-{first.due}-{company.pk}"

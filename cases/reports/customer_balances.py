@@ -22,6 +22,9 @@ from tariffs.terms import dollars
 
 AGE_LIMITS = (0, 30, 60, 90)  # the last day past due of each band but the oldest
 BANDS = ("Not due", "1–30 days", "31–60 days", "61–90 days", "Over 90 days")
+# A large carrier's statement has thousands of rows.
+INVOICE_SHOWN = ("account", "number", "billed_on", "amount", "carried_adjustments")
+PAYMENT_SHOWN = ("received_on", "amount", "reference", "invoice__account", "invoice__number")
 Customers = QuerySet[Customer]
 
 
@@ -68,7 +71,8 @@ class Movements:
         )
 
     def net(self) -> Decimal:
-        billed = total_of(self.invoices) - total_of(self.invoices, "carried_adjustments")
+        new = Sum(F("amount") - F("carried_adjustments"))
+        billed = exact(self.invoices.aggregate(new=new)["new"])
         cash = total_of(self.remittances) + total_of(self.lone_payments)
         return billed + total_of(self.adjustments) - cash
 
@@ -152,7 +156,7 @@ def statement(customer: Customer, first: date, last: date) -> Statement:
 
 
 def _entries(moved: Movements) -> Iterator[Entry]:
-    for invoice in moved.invoices.select_related("account").order_by("pk"):
+    for invoice in moved.invoices.only(*INVOICE_SHOWN).prefetch_related("account").order_by("pk"):
         what, carried = f"Invoice {invoice}", invoice.carried_adjustments
         if carried:
             what += f" of {dollars(invoice.amount)}, less {dollars(carried)} shown earlier"
@@ -163,7 +167,8 @@ def _entries(moved: Movements) -> Iterator[Entry]:
         assert row.effective_on and row.amount
         what = f"{row.get_kind_display()} {row}, for {row.subject}"
         yield Entry(row.effective_on, row, row.account, what, row.amount)
-    for payment in moved.lone_payments.select_related("invoice__account"):
+    payments = moved.lone_payments.select_related("invoice").only(*PAYMENT_SHOWN)
+    for payment in payments.prefetch_related("invoice__account"):
         what = f"Payment {payment.reference}".strip() + f" on invoice {payment.invoice}"
         yield Entry(payment.received_on, payment, payment.invoice.account, what, -payment.amount)
     for remittance in moved.remittances.order_by("pk"):

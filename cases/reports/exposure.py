@@ -95,7 +95,7 @@ def position(case: Case, ledger: Ledger, first: Period) -> Position | None:
 
 def exposure(case: Case, ledger: Ledger) -> Exposure | None:
     """None for a case with nothing to compare, or no usage in its periods."""
-    if case.closed_on or case.kind != Case.Kind.FACTOR:
+    if (case.closed_on or date.max) <= ledger.today or case.kind != Case.Kind.FACTOR:
         return None
     first, last = questioned(case, ledger)
     ours = position(case, ledger, first)

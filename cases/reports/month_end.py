@@ -18,6 +18,17 @@ from tariffs.payments import ZERO
 from tariffs.terms import BUCKETS
 
 Kind = Adjustment.Kind
+ROLL_COLUMNS = {
+    "customer": "Customer",
+    "opening": "Opening",
+    "invoiced": "Invoiced",
+    "charged": "Charges posted",
+    "credited": "Credits posted",
+    "written_off": "Written off",
+    "received": "Received",
+    "closing": "Closing",
+    "difference": "Difference",
+}
 
 
 @dataclass
@@ -106,8 +117,8 @@ class MonthEnd:
         cases = Case.objects.filter(
             still_open, account__company=self.company, opened_on__lte=self.day
         )
-        found = []
-        for case, stake in exposure.exposures(list(cases), self.company.end_of(self.day)):
+        listed, found = list(cases.select_related("account__customer")), []
+        for case, stake in exposure.exposures(listed, self.company.end_of(self.day)):
             about = f"{case.title}, {stake.span}, at {stake.position.source}"
             found.append(Exposed(case, case.opened_on, about, stake.amount))
         claims = Claim.objects.filter(
@@ -142,58 +153,32 @@ class MonthEnd:
 
     def tables(self) -> list[Table]:
         """The worksheets. Each ends with its totals."""
-        aging = [
+        return [self.aging_table(), self.roll_table(), self.exposure_table(), self.journal_table()]
+
+    def aging_table(self) -> Table:
+        parts = ("Disputed", "Not yet invoiced", "Credit balances", "Unapplied cash", "Balance")
+        rows = [
             [b.customer, *b.aged, b.disputed, b.not_invoiced, b.credits, b.unapplied, b.total]
             for b in self.aging
         ]
-        rolls = [
-            [
-                r.customer,
-                r.opening,
-                r.invoiced,
-                r.charged,
-                r.credited,
-                r.written_off,
-                r.received,
-                r.closing,
-                r.difference,
-            ]
-            for r in self.roll_forward
-        ]
-        exposed = [
+        return _with_totals("Aging", ["Customer", *BANDS, *parts], rows)
+
+    def roll_table(self) -> Table:
+        rows = [[getattr(roll, name) for name in ROLL_COLUMNS] for roll in self.roll_forward]
+        return _with_totals("Roll-forward", list(ROLL_COLUMNS.values()), rows)
+
+    def exposure_table(self) -> Table:
+        header = ["Customer", "BAN", "Number", "Opened", "About", "Gain or loss"]
+        rows = [
             [e.row.account.customer, e.row.account, e.row, e.opened_on, e.about, e.amount]
             for e in self.exposure
         ]
-        parts = ("Disputed", "Not yet invoiced", "Credit balances", "Unapplied cash", "Balance")
-        moves = ("Invoiced", "Charges posted", "Credits posted", "Written off", "Received")
-        return [
-            _with_totals("Aging", ["Customer", *BANDS, *parts], aging),
-            _with_totals(
-                "Roll-forward", ["Customer", "Opening", *moves, "Closing", "Difference"], rolls
-            ),
-            _with_totals(
-                "Exposure",
-                ["Customer", "BAN", "Number", "Opened", "About", "Gain or loss"],
-                exposed,
-            ),
-            _with_totals(
-                "Journal",
-                [
-                    "Posted",
-                    "Kind",
-                    "Jurisdiction",
-                    "Debit",
-                    "Credit",
-                    "Amount",
-                    "Net",
-                    "Adjustments",
-                ],
-                [
-                    [*line[:5], abs(line.amount), line.amount, line.adjustments]
-                    for line in self.journal
-                ],
-            ),
-        ]
+        return _with_totals("Exposure", header, rows)
+
+    def journal_table(self) -> Table:
+        header = ["Posted", "Kind", "Jurisdiction", "Debit", "Credit", "Amount", "Net"]
+        rows = [[*j[:5], abs(j.amount), j.amount, j.adjustments] for j in self.journal]
+        return _with_totals("Journal", [*header, "Adjustments"], rows)
 
 
 def by_jurisdiction(adjustment: Adjustment) -> dict[str, Decimal]:

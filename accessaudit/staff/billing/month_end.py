@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from django import forms
@@ -26,7 +27,7 @@ from cases.models import (
     Payment,
 )
 from cases.record import access
-from cases.reports.month_end import MonthEnd
+from cases.reports.month_end import MonthEnd, Table
 from cases.workflows.company import setup
 from tariffs.calendar import DAY
 from tariffs.terms import BUCKETS
@@ -79,21 +80,17 @@ def month_end(request: Request) -> HttpResponse:
     report = MonthEnd(request.company, day, min(given.get("first") or day.replace(day=1), day))
     if request.GET.get("export") == "xlsx":
         return serve_month_end(report)
-    tables = []
-    for title, header, lines in report.tables():
-        kinds = list(map(_kind, header, zip(*lines, strict=True)))
-        columns = [
-            Column(label, _cell(n), kind=kinds[n])
-            for n, label in enumerate(header[: len(kinds)])
-            if label != "Adjustments"
-        ]
-        shown = [*lines[:-1][:MOST_SHOWN], *lines[-1:]]
-        tables.append((title, table(shown, columns), len(lines) - len(shown)))
+    if request.GET.get("part") == "exposure":  # loaded by itself, since each open case is rated
+        return render(
+            request, "staff/billing/month_end_table.html", _shown(report.exposure_table())
+        )
     context = {
         "title": "Month-end",
         "form": form,
         "report": report,
-        "tables": tables,
+        "tables": [
+            _shown(t) for t in (report.aging_table(), report.roll_table(), report.journal_table())
+        ],
         "opening": sum(roll.opening for roll in report.roll_forward),
         "closing": sum(roll.closing for roll in report.roll_forward),
     }
@@ -121,6 +118,18 @@ def ledger_codes(request: Request) -> HttpResponse:
         template="staff/billing/ledger_codes.html",
         buckets=BUCKETS.values(),
     )
+
+
+def _shown(sheet: Table) -> dict[str, Any]:
+    kinds = [_kind(column) for column in zip(*sheet.rows, strict=True)]
+    columns = [
+        Column(label, itemgetter(n), kind=kinds[n])
+        for n, label in enumerate(sheet.header[: len(kinds)])
+        if label != "Adjustments"
+    ]
+    shown = [*sheet.rows[:-1][:MOST_SHOWN], *sheet.rows[-1:]]
+    more = len(sheet.rows) - len(shown)
+    return {"name": sheet.title, "table": table(shown, columns), "more": more}
 
 
 def _kind(label: str, cells: Sequence[Any]) -> Any:

@@ -19,7 +19,6 @@ from cases.reports import agenda, at_risk, contradicted_factors, exposure
 
 EACH_KIND = 3
 SHOWN = 8
-CASES_PRICED = 12
 HELD_CALLS_SHOWN_FOR = timedelta(30)
 
 
@@ -32,11 +31,15 @@ def today(request: Request) -> HttpResponse:
     owned = agenda.owned_by(user) if mine else Q()
     owner = Q(owner=user) | Q(owner=None) if mine else Q()
     deadlines = rows(request, Deadline).filter(owned)
-    overdue, overdue_rows = _most_at_risk(agenda.overdue(deadlines, request.today), "-due")
-    soon, soon_rows = _most_at_risk(agenda.due_soon(deadlines, request.today), "due")
+    late = at_risk.candidates(agenda.overdue(deadlines, request.today), EACH_KIND, "-due")
+    near = at_risk.candidates(agenda.due_soon(deadlines, request.today), EACH_KIND, "due")
     tasks = rows(request, Task).filter(owner, state=Task.State.OPEN)
     task_rows = _first_tasks(tasks)
-    at_risk.price([*soon_rows, *overdue_rows, *task_rows], request.actor.now)
+    at_risk.price([*near, *late, *task_rows], request.actor.now)
+    overdue_rows, soon_rows = (
+        at_risk.most_of_each_kind(found, EACH_KIND) for found in (late, near)
+    )
+    overdue, soon = at_risk.bundles(overdue_rows), at_risk.bundles(soon_rows)
     notices = rows(request, Notice).filter(owned, Notice.TO_ISSUE)
     drafts = rows(request, Adjustment).filter(state=Adjustment.State.DRAFT)
     approvals = _to_approve(request, drafts) if mine else drafts
@@ -58,10 +61,10 @@ def today(request: Request) -> HttpResponse:
         "mine": mine,
         "whose": "mine" if mine else "everyone",
         "overdue": overdue,
-        "overdue_rows": at_risk.most_of_each_kind(overdue_rows, EACH_KIND),
+        "overdue_rows": overdue_rows,
         "overdue_count": sum(bundle.count for bundle in overdue),
         "soon": soon,
-        "soon_rows": at_risk.most_of_each_kind(soon_rows, EACH_KIND),
+        "soon_rows": soon_rows,
         "soon_count": sum(bundle.count for bundle in soon),
         "soon_days": agenda.SOON.days,
         "counts": counts,
@@ -88,13 +91,13 @@ def case_stakes(request: Request) -> HttpResponse:
     cases = rows(request, Case).filter(closed_on=None, kind=Case.Kind.FACTOR)
     if _wants_own(request):
         cases = cases.filter(Q(owner=request.user) | Q(owner=None))
-    newest = list(cases.select_related("account__customer")[:CASES_PRICED])
+    newest = list(cases.select_related("account__customer")[: at_risk.MOST_RATED])
     priced = exposure.exposures(newest, request.actor.now)
     context = {
         "priced": sorted(priced, key=lambda pair: abs(pair[1].amount or Decimal(0)), reverse=True),
         "total": exposure.total(exposure.amount for _, exposure in priced),
         "open_cases": cases.count(),
-        "most": CASES_PRICED,
+        "most": at_risk.MOST_RATED,
     }
     return render(request, "staff/casework/case_stakes.html", context)
 
@@ -105,16 +108,6 @@ def _wants_own(request: Request) -> bool:
         return whose == "mine"
     cases = rows(request, Case).filter(owner=request.user, closed_on=None)
     return cases.exists() or rows(request, Account).filter(owner=request.user).exists()
-
-
-def _most_at_risk(deadlines: QuerySet, by_date: str) -> tuple[list[agenda.Bundle], list[Any]]:
-    """Each kind's bundle, and by date the rows that may prove to have the most at risk."""
-    order = [at_risk.MOST_FIRST, by_date]
-    bundles = agenda.bundles(at_risk.deadlines(deadlines), EACH_KIND, order=order)
-    ids = [row.pk for bundle in bundles for row in bundle.shown]
-    shown = Deadline.objects.filter(pk__in=ids + at_risk.to_rate(deadlines.order_by(by_date, "pk")))
-    loaded = at_risk.deadlines(shown).select_related("account__customer", "case", "invoice")
-    return bundles, list(loaded.order_by(by_date, "pk"))
 
 
 def _first_tasks(tasks: QuerySet[Task]) -> list[Any]:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from cases.ledger.balance import PeriodBalance
 from cases.ledger.causes import causes, open_causes
-from cases.models import Adjustment, BillFinding, Task
+from cases.models import Account, Adjustment, BillFinding, Task
 from cases.workflows.billing import drafts
 from cases.workflows.billing.missing_data_tasks import Need
 from tariffs.payments import ZERO
@@ -37,6 +37,12 @@ def rows_for(periods: Sequence[PeriodBalance]) -> Iterator[BillFinding]:
                 last_day=balance.last_day_to_bill if balance.correction_due > 0 else None,
                 **cause._asdict(),
             )
+
+
+def note_elements(account: Account, names: set[str]) -> None:
+    if sorted(names) != account.billed_elements:
+        account.billed_elements = sorted(names)
+        account.save(update_fields=["billed_elements"])
 
 
 def task_for(periods: Sequence[PeriodBalance]) -> list[Need]:

@@ -56,6 +56,8 @@ def _rerate_all(batch: list[tuple[AccountChange, Ledger, User | None]]) -> None:
             for wanted in interest.wanted(audit, periods):
                 redrafted.replace(change, wanted, None)
         found += findings.rows_for(periods)
+        lines = (line for period in books[account.pk].values() for line in period.lines)
+        findings.note_elements(account, {line.name for line in lines})
         collection.watch_underbilling(change, periods, limits[account.pk])
         missing_data_tasks.review(change, ledger, tasks[account.pk], findings.task_for(periods))
     redrafted.store()

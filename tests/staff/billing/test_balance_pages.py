@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 from python_calamine import CalamineWorkbook
 
+from accessaudit.web import statements
 from cases.ledger import receivable
 from cases.models import Adjustment, Remittance, Settlement
 from cases.workflows.billing import claim_decisions, claims, corrections, invoices
@@ -119,6 +120,19 @@ def test_both_sides_see_one_statement_and_no_credit_before_its_approval(world, b
         assert "$66.00" not in customer.get(reverse(f"portal:{name}", args=row)).text
 
 
+def test_a_long_statement_brings_its_earlier_items_forward(world, bills, sign_in, monkeypatch):
+    monkeypatch.setattr(statements, "MOST_SHOWN", 2)
+    invoices.record_payment(world.actor("2025-03-02"), bills[0], Decimal(2500))
+    span, client = {"first": "1/1/2025", "last": "3/31/2025"}, sign_in("customer")
+    page = client.get(reverse("portal:statement"), span)
+    shown = [row for row, _ in page.context["table"]["rows"]]
+    assert [row.balance for row in shown] == [2180, 4360, 1860]
+    assert shown[0].what == "Brought forward"
+    assert "the 1 earlier item," in page.text
+    exported = client.get(reverse("portal:statement"), span | {"export": "csv"})
+    assert len(exported.text.splitlines()) == 5
+
+
 def test_the_month_end_workbook_and_the_aging_report_count_credit_balances(world, bills, sign_in):
     invoices.record_payment(world.actor("2025-03-02"), bills[0], Decimal(2500))
     claims.raise_claim(world.actor("2025-03-03"), bills[1], Decimal(77))
@@ -133,4 +147,6 @@ def test_the_month_end_workbook_and_the_aging_report_count_credit_balances(world
         "$1,860.00</strong> at the end of Mar 31"
         in client.get(url("month_end"), {"last": "3/31/2025"}).text
     )
+    exposure = client.get(url("month_end"), {"last": "3/31/2025", "part": "exposure"})
+    assert "-$77.00" in exposure.text.replace("−", "-")
     assert client.get(url("reports")).context["reports"]["receivables"].rows[-1].balance == 1860
