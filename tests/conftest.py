@@ -1,4 +1,5 @@
 import gc
+from datetime import UTC, datetime
 
 import pytest
 from django.test import Client
@@ -26,6 +27,12 @@ def pytest_collection_finish():
 @pytest.fixture
 def world(db):
     return World()
+
+
+@pytest.fixture
+def in_june_2025(time_machine):
+    """For a story set in early 2025, whose accounts would otherwise catch up on every day since."""
+    time_machine.move_to(datetime(2025, 6, 20, 17, tzinfo=UTC))
 
 
 @pytest.fixture

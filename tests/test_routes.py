@@ -1,5 +1,7 @@
 """Every route, by every method, as every kind of visitor. The rules are in route_table.py."""
 
+import re
+from collections import defaultdict
 from itertools import cycle, product
 from unittest.mock import patch
 
@@ -171,6 +173,14 @@ def test_its_forms_change_nothing_here_when_an_outsider_sends_them(site, route):
     assert [key for key, count in counts.items() if count != before] == []
 
 
+def spoiled_one_at_a_time(fields):
+    """Each field with some junk. A grid's rows repeat its columns, so a few rows will do."""
+    columns = defaultdict(list)
+    for name in fields:
+        columns[re.sub(r"\d+", "", name)].append(name)
+    return zip((name for alike in columns.values() for name in alike[: len(JUNK)]), cycle(JUNK))
+
+
 @each_route
 def test_junk_is_never_a_server_error(site, route):
     visitor, address = insider(site, route), route.address(site)
@@ -186,7 +196,7 @@ def test_junk_is_never_a_server_error(site, route):
         if action not in site.forms_tried:
             site.forms_tried.add(action)
             tries += [("POST", action, dict.fromkeys(fields, junk)) for junk in JUNK if fields]
-            tries += [("POST", action, fields | {f: j}) for f, j in zip(fields, cycle(JUNK))]
+            tries += [("POST", action, fields | {f: j}) for f, j in spoiled_one_at_a_time(fields)]
     answers = ((*asked, visitor.ask(*asked)) for asked in tries)
     assert [(*asked, a.problem) for *asked, a in answers if a.status >= 500] == []
 

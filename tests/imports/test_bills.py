@@ -10,6 +10,7 @@ from cases.reports.search import search
 from tests.imports.desk import reasons
 from tests.workflows.billing.bills import RIGHT, bill, open_account
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
 LINES = "BAN,Invoice No,Bill Date,CLLI,O/T,Juris,Rate Element,MOU,Miles,Rate,Charge"
 CHECKS = "Carrier,Check No,Date Received,Invoice,Amount Paid"
 

@@ -14,6 +14,8 @@ from cases.workflows.imports.call_settings import Reading
 from tariffs.errors import Refusal
 from tests.imports.desk import HEADER, NEW_YORK, TOLL_FREE, call, done, minutes, upload
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
+
 
 def test_a_preview_stores_nothing_and_the_import_goes_by_cic(desk):
     first, second = desk.account("0288"), desk.account("0222 0555")

@@ -17,6 +17,7 @@ from tests.imports.desk import reasons
 from tests.workflows.billing.bills import balance, bill, lines, open_account
 from tests.world import P
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
 HEAD = "Dispute ID,Invoice,Disputed Amount,Code,Rate Element,Description"
 ROWS = [
     "D1,I2025-01,200.00,RT,Local switching,The rate is too high",

@@ -22,7 +22,9 @@ LINES = "account,invoice,bill_date,due_date"
 @pytest.fixture(autouse=True)
 def billed(desk):
     with time_machine.travel("2026-12-15"):
-        accounts = [desk.account(), desk.account(), desk.account(ban="000417")]
+        accounts = [
+            desk.account(ban=ban, opened="2026-11-01") for ban in ("BAN-1", "BAN-2", "000417")
+        ]
         for account, number, amount in (
             (accounts[0], "INV-101", 5000),
             (accounts[2], "000981", 8000),

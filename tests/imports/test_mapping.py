@@ -17,6 +17,7 @@ from tests.imports.test_pages import text, url
 from tests.portal import helpers as portal
 from tests.world import D
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
 ODD = ("Acct,Doc,Cut,Owed,Pay by", "BAN-1,I1,2025-02-01,100,2025-03-01")
 FIELDS = ("account", "invoice", "bill_date", "amount", "due_date")
 CHOICES = {f"column_{number}": name for number, name in enumerate(FIELDS, 1)}

@@ -16,6 +16,7 @@ from tariffs.terms import FactorKey
 from tests.imports.desk import HEADER, NEW_YORK, TOLL_FREE, call, done, run_jobs, upload
 from tests.world import PIU, P
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
 QUARTER_INTERSTATE = (call(1, NEW_YORK, 2500), call(2, minutes=7500))
 
 

@@ -15,6 +15,7 @@ from tariffs.terms import FactorKey
 from tests.imports.desk import done, minutes, reasons
 from tests.world import PIU, D, P
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
 USAGE = "account,period,direction,jurisdiction,minutes"
 FACTORS = "account,factor,direction,value,received"
 INVOICES = "account,invoice,bill_date,amount,due_date"

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
-from operator import itemgetter
 from typing import Any
 
 from django import forms
@@ -81,16 +80,14 @@ def month_end(request: Request) -> HttpResponse:
     if request.GET.get("export") == "xlsx":
         return serve_month_end(report)
     if request.GET.get("part") == "exposure":  # loaded by itself, since each open case is rated
-        return render(
-            request, "staff/billing/month_end_table.html", _shown(report.exposure_table())
-        )
+        exposure = _shown(report.exposure_table())
+        return render(request, "staff/billing/month_end_table.html", exposure)
+    sheets = (report.aging_table(), report.roll_table(), report.journal_table())
     context = {
         "title": "Month-end",
         "form": form,
         "report": report,
-        "tables": [
-            _shown(t) for t in (report.aging_table(), report.roll_table(), report.journal_table())
-        ],
+        "tables": [_shown(sheet) for sheet in sheets],
         "opening": sum(roll.opening for roll in report.roll_forward),
         "closing": sum(roll.closing for roll in report.roll_forward),
     }
@@ -121,10 +118,10 @@ def ledger_codes(request: Request) -> HttpResponse:
 
 
 def _shown(sheet: Table) -> dict[str, Any]:
-    kinds = [_kind(column) for column in zip(*sheet.rows, strict=True)]
+    by_column = zip(sheet.header, zip(*sheet.rows, strict=True), strict=False)
     columns = [
-        Column(label, itemgetter(n), kind=kinds[n])
-        for n, label in enumerate(sheet.header[: len(kinds)])
+        Column(label, _cell(n), kind=_kind(label, cells))
+        for n, (label, cells) in enumerate(by_column)
         if label != "Adjustments"
     ]
     shown = [*sheet.rows[:-1][:MOST_SHOWN], *sheet.rows[-1:]]

@@ -1,12 +1,12 @@
 """Watching the last day to collect an unpaid invoice, and the last day to bill an underbilling."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from cases.ledger.balance import PeriodBalance
 from cases.ledger.time_limits import limit_on
-from cases.models import Account, Adjustment, Deadline, Invoice
+from cases.models import Account, Adjustment, Deadline
 from cases.workflows.change import AccountChange
 from cases.workflows.deadlines import clocks
 from tariffs.calendar import DAY
@@ -19,14 +19,16 @@ Subject = tuple[int | None, str]  # an invoice, or the name of a period
 
 def running(accounts: Sequence[Account], kind: str) -> dict[int, list[Deadline]]:
     found = defaultdict(list)
-    for deadline in Deadline.objects.filter(account__in=accounts, kind=kind, status="open"):
+    ids = [account.pk for account in accounts]
+    for deadline in Deadline.objects.filter(account__in=ids, kind=kind, status="open").order_by():
         found[deadline.account_id].append(deadline)
     return found
 
 
-def watch_invoices(change: AccountChange, overdue: Iterable[Invoice]) -> None:
+def watch_invoices(change: AccountChange, overdue: Mapping[int, date]) -> None:
+    """`overdue` has the bill date of each invoice that is past due."""
     watched = running([change.account], Kind.COLLECTION)[change.account.pk]
-    billed_on: dict[Subject, date] = {(invoice.pk, ""): invoice.billed_on for invoice in overdue}
+    billed_on: dict[Subject, date] = {(invoice, ""): day for invoice, day in overdue.items()}
     _watch(change, Kind.COLLECTION, billed_on, watched)
 
 

@@ -29,18 +29,18 @@ def watch_payments(change: AccountChange) -> list[Invoice]:
 
 def assess_all(change: AccountChange, touched: list[Invoice]) -> bool:
     """Assess the invoices just touched, and on a bill day the overdue. True if any is overdue."""
-    overdue = change.account.deadlines.filter(kind__in=PAYABLE, status="missed", done_on=None)
-    invoices = list(Invoice.objects.filter(deadlines__in=overdue))
-    collection.watch_invoices(change, invoices)
+    missed = change.account.deadlines.filter(kind__in=PAYABLE, status="missed", done_on=None)
+    overdue = dict(missed.values_list("invoice", "invoice__billed_on"))
+    collection.watch_invoices(change, overdue)
     if change.today.day == change.account.bill_day:
-        change.invoices |= {invoice.pk for invoice in invoices}
+        change.invoices.update(overdue)
     redrafted = drafts.Batch()
     for invoice in (*touched, *_load(change.invoices - {each.pk for each in touched})):
         for wanted in _assess(change, invoice):
             redrafted.replace(change, wanted, change.prepared_by)
     redrafted.store()
     change.invoices.clear()
-    return bool(invoices)
+    return bool(overdue)
 
 
 def credited_on_claims(invoice: Invoice) -> Decimal:

@@ -14,6 +14,8 @@ from cases.workflows.billing import claim_decisions, claims, corrections, invoic
 from tests.workflows.billing.bills import bill, lines, open_account
 from tests.world import P
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
+
 
 def url(name, *arguments):
     return reverse(f"staff:{name}", args=arguments)
@@ -43,7 +45,8 @@ def test_from_an_unknown_name_to_a_drafted_correction(world, sign_in):
     assert "$0.025" in page.text
 
 
-def test_what_is_out_of_time_is_posted_only_with_a_reason(world, bills, sign_in):
+def test_what_is_out_of_time_is_posted_only_with_a_reason(world, bills, sign_in, time_machine):
+    time_machine.move_to("2026-12-15")
     account, client = bills[0].account, sign_in("manager")
     invoices.itemize(world.actor(), bills[0], Decimal(100))
     [draft] = corrections.draft_corrections(world.actor(), account, [P("2025-01")])

@@ -11,6 +11,8 @@ from cases.workflows.billing import claims, usage
 from cases.workflows.casework import evidence
 from tests.world import PVU, D, P
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
+
 
 def at(claim, action=""):
     return reverse(f"staff:claim_{action}".rstrip("_"), args=[claim.pk])

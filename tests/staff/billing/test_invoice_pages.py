@@ -9,6 +9,8 @@ from cases.workflows.billing import claim_decisions, claims, invoices
 from cases.workflows.deadlines import extensions
 from tests.world import D, P
 
+pytestmark = pytest.mark.usefixtures("in_june_2025")
+
 
 def numbers(client, **query):
     return {row.number for row in client.get(reverse("staff:invoices"), query).context["page"]}
