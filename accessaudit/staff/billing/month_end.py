@@ -126,7 +126,7 @@ def _shown(sheet: Table) -> dict[str, Any]:
     ]
     shown = [*sheet.rows[:-1][:MOST_SHOWN], *sheet.rows[-1:]]
     more = len(sheet.rows) - len(shown)
-    return {"name": sheet.title, "table": table(shown, columns), "more": more}
+    return {"title": sheet.title, "table": table(shown, columns), "more": more}
 
 
 def _kind(label: str, cells: Sequence[Any]) -> Any:
