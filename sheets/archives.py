@@ -11,7 +11,6 @@ from typing import IO
 
 from sheets.errors import SheetError
 from sheets.limits import MB, Limits, count_lines
-from sheets.limits import size_text as size_text
 
 GZIP, ZIP = b"\x1f\x8b", b"PK"
 ZIP_MAGIC = (ZIP + b"\x03\x04", ZIP + b"\x05\x06")

@@ -13,7 +13,7 @@ from tariffs.errors import FileError, Refusal
 from tariffs.rates import RateTable
 from tariffs.ratesheet import read_rates, write_rates
 from tariffs.schema import FactorRules, Rules
-from tariffs.terms import FACTOR_KINDS, FactorKey, plain
+from tariffs.terms import FACTOR_KINDS, FactorKey, clause_list, plain
 from tariffs.yamlfile import Place, YamlFile
 
 SHIPPED = Path(__file__).parent / "packs"
@@ -61,7 +61,7 @@ class Pack:
                 else f"{FACTOR_KINDS[key.kind]} has no direction."
             )
             raise Refusal(reason, clause=kind.clause, field="factor")
-        clauses = ", ".join(dict.fromkeys(r.clause for r in self.rules.factors.values()))
+        clauses = clause_list(rules.clause for rules in self.rules.factors.values())
         raise Refusal(
             f"This tariff has no {FACTOR_KINDS[key.kind]}.", clause=clauses, field="factor"
         )

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from sheets import SheetError, archives
+from sheets.limits import size_text
 from tariffs.errors import FileError
 from tariffs.pack import RATES_FILE, RULES_FILE, Pack
 from tariffs.ratesheet import write_rates
@@ -59,5 +60,5 @@ def _member(archive: zipfile.ZipFile, suffixes: tuple[str, ...], usual: str) -> 
     if member.flag_bits & 1:
         raise SheetError("It has a password. Unpack it and send the files themselves.")
     if member.file_size > LARGEST_MEMBER:
-        raise SheetError(f"{name} is over the limit of {archives.size_text(LARGEST_MEMBER)}.")
+        raise SheetError(f"{name} is over the limit of {size_text(LARGEST_MEMBER)}.")
     return File(name, archive.read(member))

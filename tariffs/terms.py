@@ -1,5 +1,6 @@
 """The trade's words, shared by packs, the rater and the database."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -141,3 +142,8 @@ def dollars(amount: Decimal) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def clause_list(clauses: Iterable[str]) -> str:
+    """Each clause once, though an item may itself list several."""
+    return ", ".join(dict.fromkeys(one for item in clauses for one in item.split(", ") if one))

@@ -21,7 +21,7 @@ from cases.record import access
 from cases.record.access import CUSTOMERS
 from cases.reports import customer_todos
 from cases.reports.filing_options import sample_slots
-from tariffs.terms import dollars
+from tariffs.terms import clause_list, dollars
 
 Kind = Deadline.Kind
 SHOWN = 10
@@ -81,7 +81,7 @@ def _reports(request: Request) -> Iterator[Due]:
             "Quarterly report" if required else "Quarterly update, if anything has changed",
             _factors(sum(alike for _, alike in slots), sum(accounts.values())),
             reverse("portal:file"),
-            ", ".join(dict.fromkeys(slot.effect.clause for slot, _ in slots if slot.effect)),
+            clause_list(slot.effect.clause for slot, _ in slots if slot.effect),
         )
 
 

@@ -22,18 +22,18 @@ from tariffs.terms import counted, dollars
 
 
 def compare_job(job: Job) -> None:
-    runs.run(job, CallComparison, _compare)  # type: ignore[type-var]
+    runs.run(job, CallComparison, _compare)
 
 
 def export_job(job: Job) -> None:
-    runs.run(job, CallExport, _export)  # type: ignore[type-var]
+    runs.run(job, CallExport, _export)
 
 
 def _compare(actor: Actor, row: CallComparison) -> None:
     if row.result:
         return
     call_files.recognise(row)
-    runs.keep_sample(row)  # type: ignore[type-var]
+    runs.keep_sample(row)
     if row.needs_mapping:
         return
     directory = Directory(row.company)
@@ -52,7 +52,7 @@ def _compare(actor: Actor, row: CallComparison) -> None:
             increment=row.increment,
             days=(row.first_day or date.min, row.last_day or date.max),
             differing_to=listing,
-            progress=runs.progress(row, 0, 95),  # type: ignore[type-var]
+            progress=runs.progress(row, 0, 95),
         )
         direction = row.account.only_direction or (row.case.direction if row.case else "")
         result = found.as_json()
@@ -115,7 +115,7 @@ def _export(actor: Actor, row: CallExport) -> None:
             call_settings.options(row.company),
             (period.start(account.bill_day), period.end(account.bill_day)),
             listing,
-            runs.progress(row, 0, 95),  # type: ignore[type-var]
+            runs.progress(row, 0, 95),
         )
         lines = _tie(row, Ledger(account, actor.now), listed)
         count = sum(line["calls"] for line in lines)

@@ -15,7 +15,7 @@ from sheets.codes import folded
 from tariffs.calendar import spell
 from tariffs.payments import ZERO
 from tariffs.periods import Period
-from tariffs.terms import dollars
+from tariffs.terms import clause_list, dollars
 
 VERDICTS = {
     "right": "The bill is right",
@@ -140,7 +140,7 @@ class _Review:
         clauses = [rate.clause for rate in rates if element in ("", rate.element)]
         what = "This charge" if element else "The bill"
         reason = f"{what} is no more than the tariff's rates give for the minutes that we recorded."
-        return Proposal("right", ZERO, reason, _listed(clauses))
+        return Proposal("right", ZERO, reason, clause_list(clauses))
 
     def _causes(self, element: str, rerated: Decimal) -> tuple[str, str]:
         found = [cause for cause in causes.causes(self.balance, element) if cause.amount > 0]
@@ -149,8 +149,4 @@ class _Review:
         if rerated:
             sentences.append("A factor for this period has changed since it was billed.")
             clauses += [known.clause for _, known in self.balance.moved_factors]
-        return " ".join(sentences), _listed(clauses)
-
-
-def _listed(clauses: list[str]) -> str:
-    return ", ".join(dict.fromkeys(filter(None, clauses)))
+        return " ".join(sentences), clause_list(clauses)

@@ -30,7 +30,7 @@ def unmapped_names(company: Company) -> list[str]:
     """The billing system's element names that mean nothing yet on some account that has them."""
     billed = company.accounts.order_by().values_list("tariff", "other_tariff", "billed_elements")
     tariffs, mapped = company.tariffs.in_bulk(), list(company.element_names.all())
-    found = {}
+    found: dict[str, str] = {}
     for tariff, other, names in billed.distinct():
         if names:
             account = Account(tariff=tariffs[tariff], other_tariff=tariffs.get(other))

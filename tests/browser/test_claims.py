@@ -15,11 +15,6 @@ COMPLAINTS = (
     "19.75,TM03,Termination,Too many terminations",
     "41.00,JU04,Flat rate,The interstate share is too high",
 )
-DROP = """text => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], "claims.eml"));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
 
 
 def test_forty_emailed_claims_are_answered_within_ten_pages(site, world, visitor):
@@ -36,7 +31,7 @@ def test_forty_emailed_claims_are_answered_within_ten_pages(site, world, visitor
     def send_and_preview(subject):
         text = eml(subject, files=sheet, Date="Tue, 18 Nov 2025 10:00:00 -0500").read().decode()
         visitor.open("/staff/inbox/")
-        visitor.go(lambda: visitor.page.evaluate(DROP, text))
+        visitor.drop("claims.eml", text)
         visitor.press("Import these claims")
         visitor.go(site.run_jobs)
 

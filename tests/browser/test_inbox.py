@@ -3,11 +3,6 @@ import pytest
 from tests.inbox.emails import eml
 
 pytestmark = pytest.mark.browser
-DROP = """text => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], "reply.eml"));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-}"""
 
 
 def test_an_email_dropped_on_a_case_opens_and_loads_nothing(site, world, visitor):
@@ -19,9 +14,7 @@ def test_an_email_dropped_on_a_case_opens_and_loads_nothing(site, world, visitor
     visitor.page.on("request", lambda request: asked.append(request.url))
     visitor.sign_in(world.users["analyst"])
     visitor.open(f"/staff/cases/{case.pk}/")
-    with visitor.page.expect_navigation():
-        visitor.page.evaluate(DROP, text)
-    visitor.check()
+    visitor.drop("reply.eml", text)
     visitor.sees(f"Filed on {case}", "Our PVU records are attached.", "records.csv")
     assert not [url for url in asked if "seen.gif" in url]
     visitor.follow("Record the data as received on June 18")

@@ -11,6 +11,11 @@ from tests.world import PASSWORD
 
 PATIENCE = 60_000  # milliseconds; only a failing test waits this long
 PHONE = {"width": 390, "height": 800}
+DROP = """([name, text]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([text], name));
+  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
 
 
 class Visitor:
@@ -102,6 +107,10 @@ class Visitor:
         self.field(label).set_input_files(
             [{"name": n, "mimeType": "text/csv", "buffer": t.encode()} for n, t in files.items()]
         )
+
+    def drop(self, name, text):
+        """Drag a file onto the page."""
+        self.go(lambda: self.page.evaluate(DROP, [name, text]))
 
     def sees(self, *texts):
         for text in texts:

@@ -11,11 +11,13 @@ from cases.models import Adjustment, Claim, ClaimBatch, Deadline, Notice
 from cases.record import access
 from cases.workflows.billing import adjustments, claim_contests, claims, corrections
 from cases.workflows.billing.claim_decisions import Decision, resolve_claims
+from cases.workflows.letters import correspondence
 from sheets import Column, read_sheet
 from tariffs.errors import Refusal
+from tariffs.pack import parse_pack
 from tests.imports.desk import reasons
-from tests.workflows.billing.bills import balance, bill, lines, open_account
-from tests.world import P
+from tests.workflows.billing.bills import RATES, RULES, balance, bill, lines, open_account
+from tests.world import D, P
 
 pytestmark = pytest.mark.usefixtures("in_june_2025")
 HEAD = "Dispute ID,Invoice,Disputed Amount,Code,Rate Element,Description"
@@ -171,6 +173,22 @@ def test_a_rebuttal_reopens_a_denial_and_takes_up_the_rest_of_a_part(desk, world
     assert {p.verdict for p in proposals(world).values()} == {"person"}
     resolve_claims(world.actor(), [Decision(c, Decimal(0), "No.") for c in (reopened, rest)])
     assert desk.preview("claims", HEAD + ",Rebuttal", *rows).result["taken"] == 0
+
+
+def test_the_receipt_of_one_reply_moves_each_clock_on_its_own_account(world):
+    rebuttal = "claims: {clause: '7.3', rebuttal: {clause: '7.4', days: 20, runs_from: receipt}}"
+    pack = parse_pack(RULES.replace("claims: {clause: '7.3'}", rebuttal), RATES)
+    accounts = [world.account(pack), world.account(pack)]
+    bills = [bill(world, account, "2025-04") for account in accounts]
+    raised = [claims.raise_claim(world.actor("2025-05-02"), each, Decimal(5)) for each in bills]
+    denials = [Decision(claim, Decimal(0), "No.") for claim in raised]
+    [reply] = resolve_claims(world.actor("2025-05-05"), denials)
+    correspondence.record_sent(world.actor("2025-06-10"), reply, D("2025-05-06"))
+    for account in accounts:
+        clock = account.deadlines.get(kind=Deadline.Kind.CLAIM_REBUTTAL)
+        assert (clock.due, clock.status) == (D("2025-05-26"), "passed")
+        assert account.history.filter(subject=f"deadline:{clock.pk}").count() == 1
+        assert not account.tasks.filter(kind="record_receipt", state="open").exists()
 
 
 def test_a_customer_contests_a_denial_once(desk, world, account):

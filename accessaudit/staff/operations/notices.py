@@ -88,7 +88,7 @@ def notices(request: Request) -> HttpResponse:
         template="staff/operations/notices.html",
         title="Notices",
         lead="Every letter to a customer, and how far it has got.",
-        empty="No notices yet. Record a filing or request data on an account, and its letter "
+        empty="No notices yet. Record a factor or request data on an account, and its letter "
         "appears here.",
     )
 

@@ -215,7 +215,7 @@ def _usage(company: Company) -> Item:
     )
     links[:0] = [
         _link("Import factor history", "import_new", access.WORKERS, "factors"),
-        _link("Record a filing", "filing_new", access.WORKERS, lacking[0].pk),
+        _link("Record a factor", "filing_new", access.WORKERS, lacking[0].pk),
     ]
     return Item(title, False, detail, links)
 

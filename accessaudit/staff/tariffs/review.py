@@ -19,7 +19,8 @@ from accessaudit.web.pages import Request
 from cases.models import Tariff
 from cases.workflows.company.tariff_cautions import cautions
 from cases.workflows.values import full_stop
-from sheets.archives import MB, size_text
+from sheets.archives import MB
+from sheets.limits import size_text
 from tariffs.errors import FileError, Refusal
 from tariffs.idle import idle_parts
 from tariffs.pack import Pack

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 from django.db.models import Field, Model
 
 from cases.record.backup import sequences
-from cases.record.backup.archive import Table
+from cases.record.backup.archive import BATCH, Table
 
 # Either database takes these as JSON gives them.
 AS_THEY_ARE = (models.CharField, models.TextField, models.IntegerField, models.BooleanField)
@@ -28,7 +29,8 @@ def load(model: type[Model], table: Table, lines: Iterable[bytes]) -> None:
                     copy.write_row(row)
         else:
             places = ", ".join(["%s"] * len(table.columns))
-            cursor.executemany(f"INSERT INTO {target} VALUES ({places})", rows)
+            while batch := list(islice(rows, BATCH)):
+                cursor.executemany(f"INSERT INTO {target} VALUES ({places})", batch)
     if (loaded := model._base_manager.count()) != table.rows:
         raise ValueError(f"it has {loaded:,} rows, not {table.rows:,}")
     sequences.continue_after(model, table.last_id)

@@ -8,6 +8,7 @@ from cases.models import Claim, ClaimBatch, ClaimRow
 from cases.workflows.billing.claim_clocks import claim_rule
 from sheets import write_workbook
 from sheets.writers import Table
+from tariffs.terms import clause_list
 
 ANSWER_HEADINGS = ("Our claim", "Our decision", "Our credit", "Our reason", "Tariff section")
 PARTICULARS = ("BAN", "Invoice", "Bill date", "Your claim number", "Amount disputed", "Reason")
@@ -58,7 +59,7 @@ def _answer(claims: Sequence[Claim]) -> list[object]:
         verdict(claims),
         sum(claim.credit for claim in decided) if decided else None,
         " ".join(dict.fromkeys(reasons))[:30_000],
-        ", ".join(dict.fromkeys(claim_rule(claim.invoice).clause for claim in claims)),
+        clause_list(claim_rule(claim.invoice).clause for claim in claims),
     ]
 
 

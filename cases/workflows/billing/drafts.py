@@ -10,7 +10,7 @@ from cases.record import history
 from cases.workflows import values
 from cases.workflows.change import AccountChange
 from tariffs.payments import ZERO
-from tariffs.terms import dollars
+from tariffs.terms import clause_list, dollars
 
 State = Adjustment.State
 TOO_LARGE = "The sum is too large to be believed. Check the amounts and dates behind it."
@@ -157,7 +157,7 @@ def _drafted(batch: list[Adjustment]) -> dict[str, Any]:
     return _about(batch) | {
         "action": "adjustment_drafted",
         "summary": f"{first.get_kind_display()} drafted for {subject}: {worth}.",
-        "clause": ", ".join(dict.fromkeys(c for a in batch for c in a.clause.split(", ") if c)),
+        "clause": clause_list(draft.clause for draft in batch),
         "after": {draft.number: draft.amount for draft in batch},
     }
 

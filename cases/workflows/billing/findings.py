@@ -10,7 +10,7 @@ from cases.workflows.billing import drafts
 from cases.workflows.billing.missing_data_tasks import Need
 from tariffs.payments import ZERO
 from tariffs.periods import runs_label
-from tariffs.terms import counted, dollars
+from tariffs.terms import clause_list, counted, dollars
 
 KIND = Adjustment.Kind.CORRECTION
 WORTH_A_TASK = Decimal(1)  # less is the rounding of minutes; the bill audit still lists it
@@ -95,7 +95,7 @@ def correction(balance: PeriodBalance) -> drafts.Wanted:
         "kind": KIND,
         "period": balance.period,
         "reason": " ".join(f"{cause.title}." for cause in still_open),
-        "clause": ", ".join(dict.fromkeys(clauses))[:200],
+        "clause": clause_list(clauses)[:200],
         "trace": trace,
     }
     return drafts.Wanted(earlier, balance.correction_due, fields)

@@ -16,7 +16,7 @@ from tariffs.factor_history import MEASURED, Factor
 from tariffs.pack import Pack
 from tariffs.payments import ZERO
 from tariffs.periods import Period
-from tariffs.terms import dollars
+from tariffs.terms import clause_list, dollars
 
 State = Adjustment.State
 
@@ -115,7 +115,7 @@ def _rerate_period(balance: PeriodBalance) -> drafts.Wanted | None:
         "kind": kind,
         "period": period,
         "reason": _reason(ledger, period, moved, now.factors),
-        "clause": ", ".join(dict.fromkeys(f.clause for f in factors if f.clause))[:200],
+        "clause": clause_list(factor.clause for factor in factors)[:200],
         "trace": trace,
         "case_id": _case(ledger, period),
     }

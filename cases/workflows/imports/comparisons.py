@@ -114,7 +114,7 @@ def export(actor: Actor, topic: Topic, period: Period) -> CallExport:
 
 
 def run_again(actor: Actor, row: CallComparison, how: Reading | None = None) -> None:
-    with runs.idle(actor, row) as row:  # type: ignore[type-var]
+    with runs.idle(actor, row) as row:
         if row.shared and row.result:
             raise Refusal(f"{row} is evidence, so it cannot change. Start a new one.")
         if how:
@@ -132,7 +132,7 @@ def keep_result(
     # Copying a large file takes too long to do in the transaction.
     upload = evidence.store(actor, row.company, file, internal=not row.shared, **links)
     try:
-        with runs.writing(row):  # type: ignore[type-var]
+        with runs.writing(row):
             if type(row)._default_manager.get(pk=row.pk).result:
                 raise runs.Superseded
             upload.save()
@@ -148,7 +148,7 @@ def keep_result(
 
 def share(actor: Actor, row: AccountCalls) -> None:
     """Put the report and the calls among the files that the customer, and any auditor, see."""
-    with runs.idle(actor, row) as row:  # type: ignore[type-var]
+    with runs.idle(actor, row) as row:
         if not row.listing:
             raise Refusal(f"{row} has no result yet.")
         if row.shared:
@@ -198,7 +198,7 @@ def _started(actor: Actor, topic: Topic) -> dict[str, Any]:
 
 def _launch(actor: Actor, row: Any) -> None:
     if isinstance(row, CallExport):
-        runs.launch(actor, row, "Export:", Job.Handler.EXPORT_CALLS)  # type: ignore[type-var]
+        runs.launch(actor, row, "Export:", Job.Handler.EXPORT_CALLS)
     else:
         runs.launch(actor, row, "Compare with", Job.Handler.COMPARE_CALLS)
 

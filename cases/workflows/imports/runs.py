@@ -8,7 +8,7 @@ from django.core.files import File
 from django.db import transaction
 
 from cases.models import Company, Job, Upload
-from cases.models.imports import Import, Load, Study
+from cases.models.imports import FileWork
 from cases.record import access, jobs
 from cases.record.access import Actor
 from cases.workflows.casework import evidence
@@ -16,7 +16,7 @@ from sheets import SheetError
 from sheets.limits import Limits, size_text
 from tariffs.errors import Refusal
 
-W = TypeVar("W", Import, Load, Study)
+W = TypeVar("W", bound=FileWork)
 Progress = Callable[[float], None]
 
 
@@ -62,7 +62,7 @@ def launch(actor: Actor, row: W, verb: str, handler: str, **more: Any) -> None:
 
 def run(job: Job, model: type[W], run_it: Callable[[Actor, W], None]) -> None:
     """A fault in a user's file is shown on the import's page, and does not fail the job."""
-    mine = model.objects.filter(pk=job.arguments["id"], job=job)
+    mine = model._default_manager.filter(pk=job.arguments["id"], job=job)
     try:
         if row := mine.select_related("company", "job").first():
             run_it(Actor(job.asked_by), row)
@@ -113,4 +113,4 @@ def storable(value: Any) -> Any:
 
 
 def _locked(row: W) -> W:
-    return type(row).objects.select_for_update(no_key=True).get(pk=row.pk)
+    return type(row)._default_manager.select_for_update(no_key=True).get(pk=row.pk)

@@ -10,6 +10,7 @@ from cases.record import access
 from cases.record.access import Actor
 from cases.workflows.change import AccountChange
 from cases.workflows.deadlines import clocks
+from cases.workflows.letters import receipts
 from cases.workflows.step import step
 from tariffs.calendar import spell
 from tariffs.errors import Refusal
@@ -50,7 +51,7 @@ def mark_not_delivered(actor: Actor, mail: IncomingMail) -> IncomingMail:
     access.require(actor, access.WORKERS, mail.company)
     if not (notice := returned_notice(mail)):
         raise Refusal("This email is not the bounce of a notice that was emailed.")
-    with step(actor, notice.account, access.WORKERS) as change:
+    with receipts.step_on(actor, notice, access.WORKERS) as change:
         if is_marked(mail):
             return mail
         notice.refresh_from_db()
@@ -84,9 +85,10 @@ def mark_not_delivered(actor: Actor, mail: IncomingMail) -> IncomingMail:
 def _await_receipt(change: AccountChange, notice: Notice) -> None:
     notice.received_on = None
     notice.save(update_fields=["received_on"])
-    running = notice.deadlines.exclude(status=Deadline.Status.CANCELLED)
-    for deadline in running.filter(days_from_receipt__isnull=False):
+    receipts.move_clocks(change, notice, _hold)
+
+
+def _hold(change: AccountChange, deadline: Deadline) -> None:
+    if deadline.status != Deadline.Status.CANCELLED:
         deadline.awaits_receipt = True
         clocks.settle(change, deadline)
-        if deadline.invoice:
-            change.invoices.add(deadline.invoice.pk)

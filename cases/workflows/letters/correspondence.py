@@ -1,6 +1,7 @@
 """What happens to a notice once it is drawn up: issuing a draft, receipt and acknowledgment."""
 
 from datetime import date
+from functools import partial
 
 from django.db import transaction
 
@@ -10,7 +11,7 @@ from cases.record.access import Actor
 from cases.workflows import values
 from cases.workflows.change import AccountChange
 from cases.workflows.deadlines import clocks
-from cases.workflows.letters import by_hand, issuing
+from cases.workflows.letters import by_hand, issuing, receipts
 from cases.workflows.letters.issuing import BY_EMAIL, Delivery
 from cases.workflows.step import step
 from tariffs.calendar import spell
@@ -40,7 +41,7 @@ def record_delivery(
     actor: Actor, notice: Notice, *, received_on: date | None = None, tracking: str = ""
 ) -> Notice:
     """Note a tracking number, or the day of receipt or refusal, from which some clocks run."""
-    with step(actor, notice.account, access.WORKERS) as change:
+    with receipts.step_on(actor, notice, access.WORKERS) as change:
         _require(notice, Notice.State.ISSUED)
         if not (received_on or tracking.strip()):
             raise Refusal("Give the date of receipt or a tracking number.", field="received_on")
@@ -70,7 +71,7 @@ def record_delivery(
 @transaction.atomic
 def record_sent(actor: Actor, notice: Notice, on: date) -> Notice:
     """Staff emailed it themselves. Like any email, it counts as received on the day it went."""
-    with step(actor, notice.account, access.WORKERS) as change:
+    with receipts.step_on(actor, notice, access.WORKERS) as change:
         _require(notice, Notice.State.ISSUED)
         if not notice.awaits_email:
             raise Refusal(f"Notice {notice} is not waiting to be sent.")
@@ -83,7 +84,7 @@ def record_sent(actor: Actor, notice: Notice, on: date) -> Notice:
 
 def acknowledge(actor: Actor, notice: Notice) -> Notice:
     """A customer's acknowledgment is also proof of receipt, where none is known yet."""
-    with step(actor, notice.account, access.CUSTOMERS) as change:
+    with receipts.step_on(actor, notice, access.CUSTOMERS) as change:
         _require(notice, Notice.State.ISSUED)
         if notice.acknowledged_at:
             return notice
@@ -110,7 +111,4 @@ def _move_clocks(change: AccountChange, notice: Notice) -> None:
         return
     pack = notice.case.revision.pack if notice.case else change.pack
     if received := clocks.deemed_receipt(pack, notice.method, notice.sent_on, notice.received_on):
-        for deadline in notice.deadlines.filter(days_from_receipt__isnull=False):
-            clocks.move_with_receipt(change, deadline, received)
-            if deadline.invoice:
-                change.invoices.add(deadline.invoice.pk)
+        receipts.move_clocks(change, notice, partial(clocks.move_with_receipt, received=received))

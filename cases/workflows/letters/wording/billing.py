@@ -10,9 +10,9 @@ from cases.models import (
     Invoice,
     Settlement,
 )
-from cases.workflows.letters.wording.parts import Kind, Letter, clauses, under, when
+from cases.workflows.letters.wording.parts import Kind, Letter, under, when
 from tariffs.calendar import spell
-from tariffs.terms import counted, dollars
+from tariffs.terms import clause_list, counted, dollars
 
 
 def audit_bill(audit: Audit, invoice: Invoice, deadline: Deadline) -> Letter:
@@ -94,7 +94,7 @@ def statement(adjustments: list[Adjustment]) -> Letter:
     return Letter(
         Kind.ADJUSTMENT_STATEMENT,
         "Adjustment statement",
-        clauses([adjustment.clause for adjustment in adjustments]),
+        clause_list([adjustment.clause for adjustment in adjustments]),
         [
             f"We have adjusted your account as shown below. The net result is "
             f"{result if net else 'zero'}, which will appear on your next bill. The reasons "

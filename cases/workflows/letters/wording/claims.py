@@ -9,10 +9,10 @@ from cases.models import (
     ClaimBatch,
     ClaimRow,
 )
-from cases.workflows.letters.wording.parts import Kind, Letter, clauses, under
+from cases.workflows.letters.wording.parts import Kind, Letter, under
 from tariffs import schema
 from tariffs.calendar import spell
-from tariffs.terms import counted, dollars
+from tariffs.terms import clause_list, counted, dollars
 
 LATE_IF_UNPAID = "Whatever is paid after the due date bears the late-payment charge."
 
@@ -24,7 +24,7 @@ def claim_receipt(batch: ClaimBatch, rules: list[schema.Claims]) -> Letter:
     return Letter(
         Kind.CLAIM_RECEIPT,
         f"We have received {counted(len(taken), 'claim')}",
-        clauses([rule.clause for rule in rules]),
+        clause_list([rule.clause for rule in rules]),
         [
             f"We received {batch.source.name} on {spell(batch.received_on)}, and are reviewing "
             f"{counted(len(taken), 'claim')} for {disputed}. We will return your spreadsheet "
@@ -51,7 +51,7 @@ def claim_reply(answered: list[Claim], rules: list[schema.Claims], owed: Decimal
     letter = Letter(
         Kind.CLAIM_DECISION,
         f"Decisions on {counted(len(answered), 'claim')}",
-        clauses([rule.clause for rule in rules]),
+        clause_list([rule.clause for rule in rules]),
         [
             f"We have reviewed {counted(len(answered), 'claim')} for {disputed}, and allow "
             f"{dollars(allowed)}. The enclosed workbook gives our decision, credit and reason "

@@ -6,14 +6,14 @@ from decimal import Decimal
 from django.utils.text import capfirst
 
 from cases.models import Audit, Determination, Filing
-from cases.workflows.letters.wording.parts import Kind, Letter, clauses, under
+from cases.workflows.letters.wording.parts import Kind, Letter, under
 from tariffs import schema
 from tariffs.calendar import spell
 from tariffs.describe.audits import interest_rate
 from tariffs.factor_history import Factor
 from tariffs.pack import Pack
 from tariffs.periods import Period, span_label
-from tariffs.terms import FACTOR_KINDS, FactorKey, dollars
+from tariffs.terms import FACTOR_KINDS, FactorKey, clause_list, dollars
 
 
 def filing_receipt(pack: Pack, filings: list[Filing], waiting: Collection[int]) -> Letter:
@@ -46,7 +46,7 @@ def filing_receipt(pack: Pack, filings: list[Filing], waiting: Collection[int]) 
         )
         for filing in filings
     ]
-    clause = clauses([filing.clause for filing in filings])
+    clause = clause_list([filing.clause for filing in filings])
     return Letter(
         Kind.FILING_RECEIPT, "Receipt for your filing", clause, paragraphs, particulars=particulars
     )

@@ -32,8 +32,3 @@ def when(deadline: Deadline) -> str:
 
 def under(clause: str) -> str:
     return f"section {clause} of the tariff"
-
-
-def clauses(clauses: list[str]) -> str:
-    """Each clause once, though an item may itself list several."""
-    return ", ".join(dict.fromkeys(one for item in clauses for one in item.split(", ") if one))
