@@ -6,12 +6,12 @@ python benchmarks/reconcile.py [--calls N] [--runs N]
 import argparse
 import json
 import os
-import statistics
 import sys
+from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from study import measure
+from study import Run, measure, report
 
 MOST_RATIO, MOST_MB = 4, 1500
 # March's calls. One in 20 goes to a busy number, and one in 50 is redialed two seconds later.
@@ -79,24 +79,23 @@ def main() -> int:
     parser.add_argument("--folder", type=Path, help="where to put the data")
     args = parser.parse_args()
     with TemporaryDirectory(dir=args.folder) as folder:
-        known = json.loads(measure(MAKE, Path(folder).resolve(), args.calls)[2])
+        known = json.loads(measure(MAKE, Path(folder).resolve(), args.calls).output)
         print(f"{args.calls:,} calls, {os.cpu_count()} cores")
-        # In turn, so that other load falls on both alike.
-        runs = [(measure(BARE, folder), measure(RECONCILE, folder)) for _ in range(args.runs)]
-    bare, ours = (statistics.median(run[side][0] for run in runs) for side in (0, 1))
-    bare_mb, our_mb = (max(run[side][1] for run in runs) for side in (0, 1))
-    print(f"bare full join {bare:7.2f} s {1:6.2f}x {bare_mb:7,.0f} MB")
-    print(f"reconcile      {ours:7.2f} s {ours / bare:6.2f}x {our_mb:7,.0f} MB")
+        runs: dict[str, list[Run]] = defaultdict(list)
+        for _ in range(args.runs):  # In turn, so that other load falls on both alike.
+            runs["bare full join"].append(measure(BARE, folder))
+            runs["reconcile"].append(measure(RECONCILE, folder))
+    bare, ours = report(runs).values()
 
-    found = json.loads(runs[0][1][2])
+    found = json.loads(ours.output)
     for name, count in known.items():
         print(f"{name:<21}{found[name]['calls']:>12,} of {count:,}")
     checks = {
         "counts right": all(found[name]["calls"] == count for name, count in known.items()),
         "clock found": found["clock_offset_seconds"] == 14_403,
         "increment found": found["their_increment_seconds"] == 6,
-        f"within {MOST_RATIO}x": ours <= MOST_RATIO * bare,
-        f"within {MOST_MB} MB": our_mb <= MOST_MB,
+        f"within {MOST_RATIO}x": ours.seconds <= MOST_RATIO * bare.seconds,
+        f"within {MOST_MB} MB": ours.peak_mb <= MOST_MB,
     }
     print(", ".join(f"{name}: {'yes' if passed else 'NO'}" for name, passed in checks.items()))
     return 0 if all(checks.values()) else 1

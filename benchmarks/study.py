@@ -4,7 +4,7 @@
                                [--beside CHECKOUT]
 
 It makes its own fictional calls and deletes them afterwards. It exits 1 if the study miscounts,
-takes over 2.5 times the bare query, or uses over 1 GB. pandas comes with the `bench` extra.
+takes over 1.7 times the bare query (EMI 4), or uses over 1 GB. pandas comes with the `bench` extra.
 With --beside, another checkout's study runs too, and this one's must take at most 5% more CPU time.
 Other work on the machine changes CPU time less than it changes the clock's.
 """
@@ -19,9 +19,10 @@ import time
 from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
-MOST_RATIO, MOST_MB, MOST_BESIDE = 2.5, 1000, 1.05
+MOST_RATIO, MOST_EMI_RATIO, MOST_MB, MOST_BESIDE = 1.7, 4, 1000, 1.05
 DUPLICATE_EVERY, REJECT_EVERY = 200, 100_000
 
 # The numbers are formatted or withheld at about the rates that make cleaning earn its keep.
@@ -57,9 +58,9 @@ plain = '''
             ELSE caller END AS calling,
         called, if(broken, -1, seconds) AS seconds, cic, end_office FROM made'''
 fixed = '''
-    SELECT rpad(printf('110101%s10%s00000%s%d00000%s00000%s%04d%02d0', strftime(start, '%y%m%d'),
+    SELECT printf('110101%s10%s00000%s%d00000%s00000%s%04d%02d0', strftime(start, '%y%m%d'),
         if(style < 3, '0000000000', caller), called, way + 1, cic, strftime(start, '%H%M%S'),
-        seconds // 60, if(broken, 99, seconds % 60)), 210, '0') FROM made'''
+        seconds // 60, if(broken, 99, seconds % 60)) || repeat('0', 143) FROM made'''
 query = rows + (fixed if emi else plain)
 db.execute(f"COPY ({{query}}) TO $1 (FORMAT csv, HEADER {{not emi}})", [path])
 """
@@ -100,8 +101,14 @@ print(json.dumps({"seconds": totals.unstack().to_dict("index")}))
 """
 
 
-def measure(code: str, *args: object, root: Path = ROOT) -> tuple[float, float, bytes, float]:
-    """Seconds, peak memory in MB, output, and seconds of CPU time."""
+class Run(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+    output: bytes
+
+
+def measure(code: str, *args: object, root: Path = ROOT) -> Run:
     began = time.perf_counter()
     command = [sys.executable, "-c", code, *map(str, args)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=root) as process:
@@ -111,7 +118,27 @@ def measure(code: str, *args: object, root: Path = ROOT) -> tuple[float, float, 
     if status:
         sys.exit(f"A step failed with status {os.waitstatus_to_exitcode(status)}.")
     peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - began, peak / 1e6, output, usage.ru_utime + usage.ru_stime
+    return Run(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, peak / 1e6, output)
+
+
+def report(runs: dict[str, list[Run]]) -> dict[str, Run]:
+    """Print and give each job's median times and highest memory. The first job is the baseline."""
+    usual = {
+        name: Run(
+            statistics.median(run.seconds for run in each),
+            statistics.median(run.cpu_seconds for run in each),
+            max(run.peak_mb for run in each),
+            each[0].output,
+        )
+        for name, each in runs.items()
+    }
+    bare = next(iter(usual.values()))
+    print(f"{'':<20}{'Elapsed':>18}{'Processor':>18}{'Memory':>11}")
+    for name, run in usual.items():
+        elapsed = f"{run.seconds:8.2f} s{run.seconds / bare.seconds:7.2f}x"
+        cpu = f"{run.cpu_seconds:8.2f} s{run.cpu_seconds / bare.cpu_seconds:7.2f}x"
+        print(f"{name:<20}{elapsed}{cpu}{run.peak_mb:8,.0f} MB")
+    return usual
 
 
 def main() -> int:
@@ -123,43 +150,46 @@ def main() -> int:
     parser.add_argument("--folder", type=Path, help="where to put the data")
     parser.add_argument("--beside", type=Path, help="another checkout to compare with")
     args = parser.parse_args()
+    if args.beside and not (args.beside / "accessaudit" / "study_command.py").is_file():
+        parser.error(f"{args.beside} is not a checkout of AccessAudit")
     table = ROOT / "cases" / "calls" / "area_codes.json"
     with TemporaryDirectory(dir=args.folder) as folder:
         plain, emi = Path(folder).resolve() / "calls.csv", Path(folder).resolve() / "calls.emi"
         measure(MAKE, plain, args.calls, table, "plain")
         print(f"{args.calls:,} calls, {plain.stat().st_size / 1e6:,.0f} MB, {os.cpu_count()} cores")
-        runs: dict[str, list[tuple[float, float, bytes, float]]] = defaultdict(list)
+        studies = {"study": plain}
+        if args.emi:
+            measure(MAKE, emi, args.calls, table, "emi")
+            studies["study, EMI"] = emi
+        runs: dict[str, list[Run]] = defaultdict(list)
         for _ in range(args.runs):  # In turn, so that other load falls on all alike.
             runs["bare DuckDB"].append(measure(BARE, plain, BARE_KEYS))
             runs["bare, no numbers"].append(measure(BARE, plain, FLOOR_KEYS))
-            runs["study"].append(measure(STUDY, plain))
-            if args.beside:
-                runs["study, beside"].append(measure(STUDY, plain, root=args.beside))
+            for name, path in studies.items():
+                runs[name].append(measure(STUDY, path))
+                if args.beside:
+                    runs[f"{name}, beside"].append(measure(STUDY, path, root=args.beside))
         if not args.no_pandas:
             runs["pandas"] = [measure(PANDAS, plain, table)]
-        if args.emi:
-            measure(MAKE, emi, args.calls, table, "emi")
-            runs["study, EMI"] = [measure(STUDY, emi)]
 
-    seconds = {name: statistics.median(run[0] for run in each) for name, each in runs.items()}
-    memory = {name: max(run[1] for run in each) for name, each in runs.items()}
-    cpu = {name: statistics.median(run[3] for run in each) for name, each in runs.items()}
-    for name in runs:
-        ratio = seconds[name] / seconds["bare DuckDB"]
-        figures = f"{seconds[name]:7.2f} s {ratio:6.2f}x {memory[name]:7,.0f} MB"
-        print(f"{name:<17} {figures} {cpu[name]:7.2f} s of CPU")
-
-    results = {name: json.loads(each[0][2]) for name, each in runs.items() if "bare" not in name}
-    study = results["study"]
+    usual = report(runs)
+    results = {name: json.loads(run.output) for name, run in usual.items() if "bare" not in name}
+    study, bare = results["study"], usual["bare DuckDB"].seconds
     checks = {
         "duplicates found": study["duplicates"] == len(range(7, args.calls, DUPLICATE_EVERY)),
         "bad rows rejected": study["rejected"] == len(range(99, args.calls, REJECT_EVERY)),
         "totals agree": all(result["seconds"] == study["seconds"] for result in results.values()),
-        f"within {MOST_RATIO}x": seconds["study"] <= MOST_RATIO * seconds["bare DuckDB"],
-        f"within {MOST_MB} MB": memory["study"] <= MOST_MB,
+        f"within {MOST_RATIO}x": usual["study"].seconds <= MOST_RATIO * bare,
+        f"within {MOST_MB} MB": all(usual[name].peak_mb <= MOST_MB for name in studies),
     }
+    if args.emi:
+        is_quick = usual["study, EMI"].seconds <= MOST_EMI_RATIO * bare
+        checks[f"EMI within {MOST_EMI_RATIO}x"] = is_quick
     if args.beside:
-        checks["no slower"] = cpu["study"] <= MOST_BESIDE * cpu["study, beside"]
+        checks["no slower"] = all(
+            usual[name].cpu_seconds <= MOST_BESIDE * usual[f"{name}, beside"].cpu_seconds
+            for name in studies
+        )
     print(", ".join(f"{name}: {'yes' if passed else 'NO'}" for name, passed in checks.items()))
     return 0 if all(checks.values()) else 1
 
