@@ -48,10 +48,11 @@ def clean_query(
         "quick_start": quick_start,
         **{f"quick_{name}": f"try_cast({name} AS BIGINT)" for name in numbers},
     }
+    if "duration" in fields:
+        quick["quick_duration"] = "try_cast(duration AS INTEGER)"
     if layout.name == "emi":
         ms = emi.milliseconds(options.emi)
     elif "duration" in fields:
-        quick["quick_duration"] = "try_cast(duration AS INTEGER)"
         ms = values_sql.milliseconds(layout)
     else:
         ms = values_sql.elapsed(layout, options, day_first)

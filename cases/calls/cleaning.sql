@@ -45,8 +45,8 @@ END)[1];
 -- `quick` is the cell cast to BIGINT. The cast also takes 7.0656E+09, which always ends in zeros.
 CREATE MACRO phone_number(cell, quick) AS CASE
     WHEN strlen(cell) = 10 AND quick >= 2000000000 AND quick % 100 <> 0 THEN quick
-    WHEN cell = '' OR quick = 0 THEN 0
     WHEN quick BETWEEN 12000000000 AND 19999999999 AND quick % 100 <> 0 THEN quick - 10000000000
+    WHEN cell = '' OR quick = 0 THEN 0
     WHEN quick IS NULL AND NOT regexp_matches(cell, '\d') THEN 0
     WHEN regexp_full_match(cell, '(\+?1)?[2-9]\d{9}(\.0)?') THEN quick % 10000000000
     WHEN regexp_full_match(cell, '(\+?1[- ]?)?\(?[2-9]\d\d\)?[- ]?\d{3}[- ]?\d{4}')

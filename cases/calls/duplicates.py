@@ -11,6 +11,8 @@ from cases.calls.staging import Staged
 FILE_BITS = 40
 # Repeated keys compared at once: few enough to stay in memory when a whole file is sent twice.
 BATCH = 500_000
+# Keys sorted at once. A sort that spills takes memory beyond DuckDB's limit, the more the longer.
+SORTED = 6_000_000
 
 
 def gather(engine: Engine, staged: Sequence[Staged], more: str = "") -> None:
@@ -34,20 +36,32 @@ def _union(selects: list[str]) -> str:
     return f"({_union(selects[:half])}) UNION ALL ({_union(selects[half:])})"
 
 
+def list_repeats(engine: Engine, target: str, keys: str, count: int, progress: Progress) -> None:
+    """Add to `target` each `key` of the query `keys`, once for every time that it comes again.
+
+    There are about `count` keys. Sorting them is twice as quick as grouping them.
+    """
+    passes = count // SORTED + 1
+    for done in range(passes):
+        share = f"abs(key % {passes}) = {done}" if passes > 1 else "key IS NOT NULL"
+        engine.run(f"""
+            INSERT INTO {target} SELECT key FROM ({keys}) WHERE {share}
+            QUALIFY key = lag(key) OVER (ORDER BY key)""")
+        progress((done + 1) / passes)
+
+
 def find_duplicates(
-    engine: Engine, earlier: int, progress: Progress
+    engine: Engine, staged: Sequence[Staged], earlier: int, progress: Progress
 ) -> tuple[Counter[int], Counter[int]]:
     """Make the view `calls`. Gives each file's duplicates, and those that repeat an `earlier` file.
 
-    Sorting the bare keys finds the suspects, and spills well. In `calls` a duplicate appears a
-    second time with a weight of -1, which is quicker than leaving it out.
+    The bare keys show the suspects. In `calls` a duplicate appears a second time with a weight
+    of -1, which is quicker than leaving it out.
     """
-    bounds = engine.run(
-        f"""
-        CREATE TABLE repeated AS
-        SELECT key FROM (SELECT key FROM rows WHERE key IS NOT NULL)
-        QUALIFY key = lag(key) OVER (ORDER BY key);
-
+    engine.run("CREATE TABLE repeated (key BIGINT)")
+    rows = sum(each.rows for each in staged)
+    list_repeats(engine, "repeated", "FROM rows", rows, lambda done: progress(done / 2))
+    bounds = engine.run(f"""
         CREATE TABLE duplicates AS
         SELECT file, key, ms, facts, note, position FROM rows LIMIT 0;
 
@@ -56,9 +70,7 @@ def find_duplicates(
         WHERE key IS NOT NULL AND file >= {earlier}
         UNION ALL SELECT file, key, -ms, facts, note, -1 FROM duplicates;
 
-        SELECT DISTINCT key FROM repeated WHERE rowid % {BATCH} = 0 AND rowid > 0 ORDER BY key""",
-        lambda done: progress(done / 2),
-    )
+        SELECT DISTINCT key FROM repeated WHERE rowid % {BATCH} = 0 AND rowid > 0 ORDER BY key""")
     already_imported: Counter[int] = Counter()
     for done, (low, high) in enumerate(
         pairwise([-(2**63), *(key for (key,) in bounds), 2**63 - 1])

@@ -23,6 +23,9 @@ CATEGORIES = {
 }
 PREVIEWED = ("start", "time_of_day", "calling", "called", "direction", "cic", "duration")
 POSITION_OF = {"start": "date", "time_of_day": "connect_time"}
+# SQL for when a record's call began. One that holds no call has no time.
+START = f"""CASE WHEN starts_with(record_id, '{CALL}') AND record_id < '{SUMMARIES}'
+    THEN try_strptime(start, '%y%m%d %H%M%S') END"""
 
 
 def detect(source: Source, layout: EmiLayout) -> Layout | None:
@@ -58,10 +61,9 @@ def fields(layout: EmiLayout) -> dict[str, str]:
     def cut(name: str) -> str:
         return fixed_width.field_sql(layout.positions[name])
 
-    is_call = f"starts_with({cut('record_id')}, '{CALL}') AND {cut('record_id')} < '{SUMMARIES}'"
-    found = {name: cut(name) for name in ("calling", "called", "direction", "cic", "duration")}
-    found["start"] = f"CASE WHEN {is_call} THEN {cut('date')} || ' ' || {cut('connect_time')} END"
-    found["record_id"] = cut("record_id")
+    names = ("record_id", "calling", "called", "direction", "cic", "duration")
+    found = {name: cut(name) for name in names}
+    found["start"] = f"concat({cut('date')}, ' ', {cut('connect_time')})"
     if layout.use_lrn:
         found["charge_number"] = cut("originating_lrn")
         found["translated"] = cut("terminating_lrn")
@@ -69,16 +71,26 @@ def fields(layout: EmiLayout) -> dict[str, str]:
 
 
 def milliseconds(layout: EmiLayout) -> str:
-    """SQL for the billable time, from its digits in `duration`."""
-    pattern = layout.duration_format
-    terms, checks = [], [f"regexp_full_match(duration, '[ 0-9]{{{len(pattern) - 1}}}[0-9]')"]
+    """SQL for the billable time: from `quick_duration` if `duration` is all digits, as is usual.
+
+    Otherwise each part is read by itself, as any of them may be padded with spaces.
+    """
+    pattern, width = layout.duration_format, len(layout.duration_format)
+    spelled = f"ends_with((quick_duration::BIGINT + {10**width})::VARCHAR, duration)"
+    quick_terms, quick_checks = [], [f"strlen(duration) = {width}", spelled]
+    terms, checks = [], [f"regexp_full_match(duration, '[ 0-9]{{{width - 1}}}[0-9]')"]
     for letter, unit in (("M", 60_000), ("S", 1000), ("T", 100 if "S" in pattern else 6000)):
         if letter in pattern:
-            digits = f"substr(duration, {pattern.index(letter) + 1}, {pattern.count(letter)})"
+            first, length = pattern.index(letter), pattern.count(letter)
+            number = f"quick_duration::BIGINT // {10 ** (width - first - length)} % {10**length}"
+            digits = f"substr(duration, {first + 1}, {length})"
+            quick_terms.append(f"{number} * {unit}")
             terms.append(f"coalesce(try_cast({digits} AS BIGINT), 0) * {unit}")
             if letter == "S" and "M" in pattern:
+                quick_checks.append(f"{number} < {6 * 10 ** (length - 1)}")
                 checks.append(f"{digits} < '60'")
-    return f"CASE WHEN {' AND '.join(checks)} THEN {' + '.join(terms)} END"
+    return f"""CASE WHEN {" AND ".join(quick_checks)} THEN {" + ".join(quick_terms)}
+        WHEN {" AND ".join(checks)} THEN {" + ".join(terms)} END"""
 
 
 def is_toll_free(layout: EmiLayout) -> str:

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from cases.calls.layouts import Layout, span_heading
 from cases.calls.options import ColumnMapping
-from cases.calls.sources import NO_ROW, Source
+from cases.calls.sources import NO_ROW, Source, last_line, read_chunks
 from sheets.layout import HEADER_SEARCH_ROWS, Record
 
 BOM = codecs.BOM_UTF8.decode("latin-1")
 # Control characters would trouble the reader; a space keeps every later field in its place.
 PRINTABLE = bytes(b if 32 <= b < 127 or b == 10 else 32 for b in range(256))
+VISIBLE = bytes(range(32, 127))
 
 
 def table(source: Source, mapping: ColumnMapping) -> Layout:
@@ -38,8 +39,21 @@ def cut(records: list[tuple[int, str]], spans: list[list[int]]) -> list[Record]:
 
 
 def field_sql(span: list[int]) -> str:
-    """From a record in `c0`."""
-    return f"substr(c0, {span[0]}, {span[1] - span[0] + 1})"
+    """From a record in `c0`. As that is ASCII, this is `substr`, only quicker."""
+    return f"substring_grapheme(c0, {span[0]}, {span[1] - span[0] + 1})"
+
+
+def count_plain_lines(source: Source, record_length: int | None) -> int | None:
+    """How many lines there are, if `write_lines` would change none of them."""
+    if _unended_length(_bytewise(source).head(), record_length):
+        return None
+    count, chunk = 0, b""
+    for chunk in read_chunks(source.path):
+        line_ends = chunk.translate(None, VISIBLE)
+        if line_ends.translate(None, b"\r\n"):
+            return None
+        count += line_ends.count(b"\n")
+    return count + last_line(chunk)
 
 
 def write_lines(source: Source, record_length: int | None, target: Path) -> None:

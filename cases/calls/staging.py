@@ -4,7 +4,6 @@ import json
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -18,7 +17,7 @@ from cases.calls.mending import write_mended
 from cases.calls.options import LIMITS, CallFile, Options
 from cases.calls.packing import PASSED_OVER, REJECTED
 from cases.calls.problems_sql import OTHER_ORDER, RAGGED
-from cases.calls.sources import HEAD, HIDDEN_ROW, Source, open_source
+from cases.calls.sources import HEAD, HIDDEN_ROW, Source, count_lines, line_feeds, open_source
 from sheets import SheetError, tally
 from sheets.columns import name_column
 from sheets.errors import quoted
@@ -119,11 +118,10 @@ class Stager:
         """Read the file as it stands if DuckDB can, and otherwise a mended copy."""
         copy = self.source.path.with_name("mended")
         if not copy.exists():
-            if self.layout.spans:
-                length = self.options.emi.record_length if self.layout.name == "emi" else None
-                fixed_width.write_lines(self.source, length, copy)
-            elif staged := self._read_original(day_first):
+            if staged := self._read_original(day_first):
                 return staged
+            if self.layout.spans:
+                fixed_width.write_lines(self.source, self._record_length, copy)
             else:
                 write_mended(self.source, self.layout, copy)
         try:
@@ -133,37 +131,57 @@ class Stager:
                 raise LIMITS.long_line(None) from error
             raise SheetError(f"The file cannot be read: {str(error).splitlines()[0]}") from error
 
+    @property
+    def _record_length(self) -> int | None:
+        return self.options.emi.record_length if self.layout.name == "emi" else None
+
     def _read_original(self, day_first: bool) -> Staged | None:
+        with self.source.path.open("rb") as stream:
+            bare_returns = re.search(rb"\r[^\n]", stream.read(HEAD))
+        if bare_returns:
+            return None
+        try:
+            if self.layout.spans:
+                return self._read_records(day_first)
+            return self._read_table(day_first)
+        except duckdb.Error:
+            return None  # Whatever is not the text's fault will be raised by the mended copy too.
+
+    def _read_records(self, day_first: bool) -> Staged | None:
+        lines = fixed_width.count_plain_lines(self.source, self._record_length)
+        if lines is None:
+            return None
+        staged = self._copy(self.source.path, 0, day_first)
+        return staged if staged.rows == lines or not self._needs_lines(staged) else None
+
+    def _read_table(self, day_first: bool) -> Staged | None:
         skip = self.layout.header_line
         opening = self.source.head().split("\n")[:skip]
         # DuckDB and we might count title rows differently where they are empty or hold quotes.
         plain_titles = all(line and line.count('"') % 2 == 0 for line in opening)
-        with self.source.path.open("rb") as stream:
-            bare_returns = re.search(rb"\r[^\n]", stream.read(HEAD))
         has_escapes = self.layout.name == "broadworks"
-        if self.source.encoding != "utf-8" or bare_returns or has_escapes or not plain_titles:
+        if self.source.encoding != "utf-8" or has_escapes or not plain_titles:
             return None
-        try:
-            staged = self._copy(self.source.path, skip, day_first)
-        except duckdb.Error:
-            return None  # Whatever is not the text's fault will be raised by the mended copy too.
-        return None if staged.ragged or self._misnumbered(staged) else staged
+        staged = self._copy(self.source.path, skip, day_first)
+        is_unfit = staged.ragged or (self._needs_lines(staged) and self._misnumbered(staged))
+        return None if is_unfit else staged
+
+    def _needs_lines(self, staged: Staged) -> bool:
+        """DuckDB passes over empty lines, after which a row's number is not its line."""
+        return self.options.traced or (staged.rejected > 0 and self.lines_wanted != 0)
 
     def _misnumbered(self, staged: Staged) -> bool:
-        """DuckDB passes over empty lines, after which a rejected row's number is not its line."""
         if self.options.traced:
-            return _lines(self.source.path) != self.layout.header_line + staged.rows
-        if not staged.rejected or self.lines_wanted == 0:
-            return False
+            return count_lines(self.source.path) != self.layout.header_line + staged.rows
         [(last,)] = self.engine.run(f"""
             SELECT max(file_row_number) FROM (
                 SELECT file_row_number FROM {staged.table} WHERE {REJECTED}
                 LIMIT {self.lines_wanted or staged.rejected})""")
         skip = self.layout.header_line
         # Searching is the slower of the two, so it pays only for the start of a file.
-        if last < staged.rows / 3:
+        if last < staged.rows / 4:
             return _has_empty_line(self.source.path, within=skip + last + 1)
-        return _lines(self.source.path) != skip + staged.rows
+        return count_lines(self.source.path) != skip + staged.rows
 
     def _copy(self, text: Path, skip: int, day_first: bool) -> Staged:
         target = text.with_name("calls.parquet")
@@ -239,14 +257,5 @@ def _has_empty_line(path: Path, within: int) -> bool:
         while within > 0 and (chunk := stream.read(HEAD) + stream.readline()):
             if re.search(rb"\n\r?\n", b"\n" + chunk):
                 return True
-            within -= chunk.count(b"\n")
+            within -= line_feeds(chunk)
     return False
-
-
-def _lines(path: Path) -> int:
-    """How many lines a file has, up to its last that is not empty."""
-    count, last = 0, b""
-    with path.open("rb") as stream:
-        for last in iter(partial(stream.read, HEAD), b""):
-            count += last.count(b"\n")
-    return count - last[len(last.rstrip(b"\r\n")) :].count(b"\n") + 1

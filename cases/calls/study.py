@@ -150,7 +150,7 @@ def _summarise(
     options: Options,
     between: Callable[[float, float], Progress],
 ) -> Study:
-    duplicates, already_imported = find_duplicates(engine, skip, between(READ, COMPARED))
+    duplicates, already_imported = find_duplicates(engine, staged, skip, between(READ, COMPARED))
     daily = totals.daily_totals(engine, staged, between(COMPARED, 0.99))
     calling, called = (Counter(totals.calls_by_area(engine, end)) for end in ("calling", "called"))
     areas = calling + called

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
-from cases.calls import clocks, looks
+from cases.calls import clocks, emi, looks
 from cases.calls.engine import literal
 from cases.calls.headings import DIRECTION_WORDS
 from cases.calls.layouts import Layout
@@ -21,7 +21,7 @@ ISO = r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{3})?"
 def quick_time(layout: Layout, name: str, day_first: bool) -> tuple[str, bool]:
     """A cast for times written like the field's first, and whether it gives UTC."""
     if layout.name == "emi":
-        return "try_strptime(start, '%y%m%d %H%M%S')", False
+        return emi.START, False
     cell = f'"{name}"'
     value = next((value for _, value in layout.values(name)), "")
     if name == "start" and "time_of_day" in layout.places and ":" not in value:

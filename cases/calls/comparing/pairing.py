@@ -1,7 +1,7 @@
 """Matching calls one to one.
 
 Most calls are the only one between their two numbers for minutes around, and agree on both sides.
-One grouping finds those, and they are only totalled, in `plain`. The rest are matched in order of
+One join finds those, and they are only totalled, in `plain`. The rest are matched in order of
 preference, and kept one by one in `outcomes`.
 """
 
@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from cases.calls import totals
 from cases.calls.comparing.offsets import DAY, TOLERANCE, Clock
 from cases.calls.comparing.sides import Side
+from cases.calls.duplicates import list_repeats
 from cases.calls.engine import Engine, Progress
 from cases.calls.packing import only
 
-BATCH = 5_000_000  # calls of both sides that are grouped at once
+BATCH = 12_000_000  # calls of theirs that are joined at once
 QUIET_BITS = 11  # a plain call is alone in its slot of 2,048 seconds
 MS_BITS = 30  # enough for the longest call
 CELL = 16  # seconds; the rest are compared within a cell, and across its nearer edge
@@ -45,24 +46,33 @@ class Pairing:
     step: int  # milliseconds: the longer of the two sides' increments
 
     def run(self, progress: Progress) -> None:
-        batches = (self.ours.calls + self.theirs.calls) // BATCH + 1
         slot = f"hash(called, calling, second >> {QUIET_BITS}, {only('origin', 'destination')})"
         self.engine.run(f"""
-            CREATE VIEW slotted AS SELECT *, {slot} AS slot FROM (
-                SELECT true AS is_ours, *, second AS written FROM {self.ours.view}
-                UNION ALL
-                SELECT false, * REPLACE ({self.clock.on_ours("second")} AS second), second
+            CREATE VIEW our_slots AS
+            SELECT *, second AS written, {slot} AS slot FROM {self.ours.view};
+
+            CREATE VIEW their_slots AS SELECT *, {slot} AS slot FROM (
+                SELECT * REPLACE ({self.clock.on_ours("second")} AS second), second AS written
                 FROM {self.theirs.view});
+
+            CREATE TABLE shared (slot UBIGINT);
             CREATE TABLE grouped AS {self._group("false")};
             CREATE TABLE pairs (our_id BIGINT, their_id BIGINT)""")
+        for slots, side in (("our_slots", self.ours), ("their_slots", self.theirs)):
+            keys = f"SELECT slot AS key FROM {slots}"
+            list_repeats(self.engine, "shared", keys, side.calls, lambda _: progress(0))
+        batches = self.theirs.calls // BATCH + 1
         for batch in range(batches):
-            share = f"hash(called, calling) % {batches} = {batch}" if batches > 1 else "true"
+            share = f"slot % {batches} = {batch}" if batches > 1 else "true"
             self.engine.run(f"INSERT INTO grouped {self._group(share)}")
-            progress(0.6 * (batch + 1) / batches)
+            progress(0.2 + 0.4 * (batch + 1) / batches)
         self.engine.run("""
             CREATE TABLE plain AS SELECT * EXCLUDE (slot) FROM grouped WHERE slot IS NULL;
-            CREATE TABLE rest AS SELECT * EXCLUDE (slot) FROM slotted
-            SEMI JOIN (SELECT slot FROM grouped) USING (slot);
+
+            CREATE TABLE rest AS SELECT * EXCLUDE (slot) FROM (
+                SELECT true AS is_ours, * FROM our_slots UNION ALL SELECT false, * FROM their_slots
+            ) SEMI JOIN (SELECT slot FROM grouped UNION ALL FROM shared) USING (slot);
+
             DROP TABLE grouped""")
         self._list_waiting()
         for done, preference in enumerate(PREFERENCES, 1):
@@ -73,31 +83,25 @@ class Pairing:
     def _group(self, share: str) -> str:
         """The totals of the plain calls, and a row for each `slot` that holds any others.
 
-        A call near the edge of its quiet time is not plain, as a better match may lie beyond it.
-        Each side's second and duration travel as one number, which makes the grouping quicker.
+        A slot with two calls of one side is `shared`, and kept from the join, which would pair each
+        with each. A call near the edge of its quiet time is not plain, as a better match may lie
+        beyond it. Their second and duration travel as one number, which makes the join smaller.
         """
         quiet = 2**QUIET_BITS
         slots = f"""(
-            SELECT slot, route, coalesce(facts, 0) AS facts,
-                ours >> {MS_BITS} AS second, ours & {2**MS_BITS - 1} AS ms,
-                theirs >> {MS_BITS} AS their_second, theirs & {2**MS_BITS - 1} AS their_ms,
-                calls = 2 AND abs(second - their_second) <= {TOLERANCE}
+            SELECT slot, route, coalesce(facts, 0) AS facts, second, ms,
+                theirs & {2**MS_BITS - 1} AS their_ms,
+                abs(second - (theirs >> {MS_BITS})) <= {TOLERANCE}
                     AND second & {quiet - 1} BETWEEN {2 * TOLERANCE} AND {quiet - 1 - 2 * TOLERANCE}
                     AND abs(ms - their_ms) < {self.step} AS is_plain
-            FROM (
-                SELECT slot, count(*) AS calls, max(ours) AS ours, max(theirs) AS theirs,
-                    max(route) AS route, max(facts) AS facts
-                FROM (
-                    SELECT slot, second * {2**MS_BITS} + ms AS ours, NULL::BIGINT AS theirs,
-                        route, facts FROM slotted WHERE is_ours AND {share}
-                    UNION ALL
-                    SELECT slot, NULL, second * {2**MS_BITS} + ms, NULL, NULL
-                    FROM slotted WHERE NOT is_ours AND {share}
-                ) GROUP BY slot))"""
+            FROM (FROM our_slots WHERE {share}) FULL JOIN (
+                SELECT slot, second * {2**MS_BITS} + ms AS theirs
+                FROM their_slots ANTI JOIN shared USING (slot) WHERE {share}
+            ) USING (slot))"""
         return f"""
             SELECT if(is_plain, NULL, slot) AS slot, second // {DAY} AS day, route, toll_free,
                 jurisdiction, count(*) AS calls, sum(ms) AS ms, sum(their_ms) AS their_ms
-            FROM ({totals.placed(slots)}) GROUP BY ALL"""
+            FROM ({totals.placed(slots, self.ours.staged)}) GROUP BY ALL"""
 
     def _list_waiting(self) -> None:
         """Near a jump of their clock, a call of theirs waits once for each offset."""

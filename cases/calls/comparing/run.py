@@ -31,7 +31,7 @@ from cases.calls.results import JURISDICTIONS
 from cases.calls.study import progress_between, scratch
 from sheets import SheetError
 
-MEMORY_LIMIT = "800MB"  # the process stays under 1.5 GB
+MEMORY_LIMIT = "1000MB"  # the process stays under 1.5 GB
 SAMPLES = 5
 LONGEST_INCREMENT, LONGEST_OFFSET = 3600, 366 * DAY
 EPOCH_DAY = date(1970, 1, 1)

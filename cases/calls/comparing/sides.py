@@ -84,7 +84,7 @@ def read_side(
 ) -> Side:
     engine.run(f"CREATE SCHEMA {name}; SET search_path = '{name},main'")
     gather(engine, staged, ", calling, called")
-    duplicates, _ = find_duplicates(engine, 0, progress)
+    duplicates, _ = find_duplicates(engine, staged, 0, progress)
     trunk = only("direction", *TRUNK)
     route = f"hash(file, {trunk}, note)"
     engine.run(f"""
