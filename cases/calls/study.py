@@ -6,8 +6,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from cases.calls import fixed_width, totals
@@ -17,6 +15,7 @@ from cases.calls.duplicates import find_duplicates, gather
 from cases.calls.engine import Engine, Progress, open_engine
 from cases.calls.options import FIELDS, CallFile, Options
 from cases.calls.results import FileSummary, Study, name_some
+from cases.calls.scratch import scratch
 from cases.calls.sources import members, open_source
 from cases.calls.staging import Staged, stage
 from sheets import SheetError, tally
@@ -244,12 +243,6 @@ def progress_between(progress: Progress | None) -> Callable[[float, float], Prog
         return report
 
     return between
-
-
-@contextmanager
-def scratch(options: Options) -> Iterator[Path]:
-    with TemporaryDirectory(prefix="accessaudit-", dir=options.scratch) as folder:
-        yield Path(folder)
 
 
 @contextmanager

@@ -86,7 +86,8 @@ def test_a_file_that_cannot_be_read_is_named(capsys):
 
 
 def test_a_file_matches_itself_wholly(run, monkeypatch):
-    monkeypatch.setattr(pairing, "BATCH", 250)
+    monkeypatch.setattr(pairing, "BATCH", 125)
+    monkeypatch.setattr("cases.calls.duplicates.SORTED", 125)
     calls = random_calls(1)
     found = run(calls, calls)
     assert (found["matched"]["calls"], found["clock_offset_seconds"]) == (len(calls), 0)

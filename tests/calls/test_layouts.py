@@ -159,6 +159,16 @@ def test_emi(call_file, line_end):
     ]
 
 
+@pytest.mark.parametrize(
+    ("between", "line"), [("\n", 3), ("\r\n", 3), ("\n\n", 5), ("\t\n", 3), ("\r", 3)]
+)
+def test_emi_is_read_alike_as_it_stands_and_mended(call_file, between, line):
+    records = [emi("0012595"), emi("   3255"), emi("0003605"), emi("1e00001"), emi("-000015")]
+    study = run_study([call_file(between.join(records))])
+    assert [total[-2:] for total in study.daily] == [(Decimal("779.5") + Decimal("205.5"), 2)]
+    assert (study.rejected, study.rejections[0].line) == (3, line)
+
+
 def test_the_emi_layout_is_data(call_file):
     data = EmiLayout().as_json() | {
         "duration_format": "MMMMMMT",

@@ -18,6 +18,7 @@ from cases.calls.area_codes import (
 )
 from cases.calls.engine import open_engine
 from cases.calls.options import CallFile, Options
+from cases.calls.scratch import scratch
 from cases.calls.study import run_study
 from sheets import Column, SheetError, read_sheet
 
@@ -29,6 +30,7 @@ def minutes(*numbers):
 @pytest.mark.parametrize("batch", [1, 1000])
 def test_repeated_calls_and_files_count_once(call_file, plain, monkeypatch, batch):
     monkeypatch.setattr("cases.calls.duplicates.BATCH", batch)
+    monkeypatch.setattr("cases.calls.duplicates.SORTED", 3 * batch)
     first, second = call_file(plain(*minutes(1, 2, 2))), call_file(plain(*minutes(2, 3)))
     study = run_study([first, second, first])
     assert [(file.calls, file.duplicates) for file in study.files] == [(2, 1), (1, 1), (0, 3)]
@@ -85,11 +87,31 @@ def test_a_row_with_too_many_values_is_rejected(call_file, plain):
 
 def test_users_text_is_not_sql(call_file, plain, tmp_path):
     text = "O'HARE'); --{}"
-    (scratch := tmp_path / "it's [x]=1").mkdir()
+    (folder := tmp_path / "it's [x]=1").mkdir()
     file = call_file(plain({"cic": text}), end_office=text)
-    [total] = run_study([file], Options(scratch=scratch)).daily
+    [total] = run_study([file], Options(scratch=folder)).daily
     assert (total.cic, total.end_office) == (text, text)
-    assert list(scratch.iterdir()) == []
+    assert list(folder.iterdir()) == []
+
+
+KILLED_STUDY = """
+import os, pathlib, sys
+from cases.calls.options import CallFile, Options
+from cases.calls.study import run_study
+file, parent = map(pathlib.Path, sys.argv[1:])
+run_study([CallFile(file)], Options(scratch=parent), progress=lambda _: os._exit(9))
+"""
+
+
+def test_a_killed_study_is_cleared_away_by_the_next(call_file, plain, tmp_path):
+    (parent := tmp_path / "scratch").mkdir()
+    (unrelated := parent / "accessaudit-march").mkdir()
+    file, options = call_file(plain({})), Options(scratch=parent)
+    with scratch(options) as in_use:
+        ended = subprocess.run([sys.executable, "-c", KILLED_STUDY, file.path, parent], check=False)
+        assert (ended.returncode, len(list(parent.iterdir()))) == (9, 3)
+        run_study([file], options)
+        assert set(parent.iterdir()) == {in_use, unrelated}
 
 
 def test_duckdb_fetches_no_extensions(tmp_path):

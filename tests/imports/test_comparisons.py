@@ -121,6 +121,26 @@ def test_an_auditor_compares_the_evidence_and_it_joins_the_bundle(desk, client):
     assert client.get(reverse("auditor:comparison", args=[private.pk])).status_code == 404
 
 
+def test_staff_map_the_columns_of_their_file(desk, account, client):
+    theirs = upload(
+        "Seized,A Party,B Party,Held", f"2025-03-03 10:00:00,7065550101,{NEW_YORK},2000"
+    )
+    imports = comparisons.call_imports(account)
+    row = done(comparisons.compare(desk.actor, account, imports=imports, their_files=[theirs]))
+    analyst = desk.world.users["analyst"]
+    shown = reverse("staff:callcomparison", args=[row.pk])
+    assert "Map their columns" in page(client, analyst, shown)
+
+    address = reverse("staff:callcomparison_reading", args=[row.pk])
+    assert "A Party" in page(client, analyst, address)
+    fields = ("start", "calling", "called", "duration")
+    choices = {f"column_{name}": place for place, name in enumerate(fields, 1)}
+    assert client.post(address, choices | {"unit": "minutes"}).url == shown
+    result = done(row).result
+    assert result["matched"] == {"calls": 1, "seconds": 120_000, "their_seconds": 120_000}
+    assert (result["only_ours"]["calls"], result["only_theirs"]["calls"]) == (2, 0)
+
+
 def test_the_calls_behind_a_bill_tie_to_it_or_show_the_gap(desk, account, client):
     desk.load("calls", HEADER, OURS[0], call(5, minutes=1), call(1).replace("-03-", "-04-"))
     row = done(comparisons.export(desk.actor, account, P("2025-03")))

@@ -28,7 +28,8 @@ from cases.calls.comparing.sides import (
 from cases.calls.engine import Engine, Progress, literal, open_engine
 from cases.calls.options import CallFile, Options
 from cases.calls.results import JURISDICTIONS
-from cases.calls.study import progress_between, scratch
+from cases.calls.scratch import scratch
+from cases.calls.study import progress_between
 from sheets import SheetError
 
 MEMORY_LIMIT = "1000MB"  # the process stays under 1.5 GB
