@@ -13,6 +13,8 @@ NUMBERS = ("calling", "called", "charge_number", "translated")
 TRUNK = ("cic", "end_office")
 # Area codes that no real number has, for what phone_number() tells apart.
 LOST_DIGITS, UNREADABLE, OVERSEAS = 1, 2, 1000
+# Anything below it stands for a number that is missing or cannot be read.
+LOWEST_NUMBER = (UNREADABLE + 1) * 10_000_000
 ANY_TOLL_FREE = 800
 # What place() gives; a state or territory is a number above these.
 NOWHERE, FREE, FOREIGN = 0, 1, 2
@@ -101,7 +103,8 @@ def calls_query(
             END""",
     }
     if options.traced:
-        staged |= {"calling": "calling_number", "called": "called_number"}
+        staged["calling"] = f"if(calling_number < {LOWEST_NUMBER}, 0, calling_number)"
+        staged["called"] = "called_number"
     if layout.has_ids:
         cell = "call_id" if "call_id" in fields else "c0"
         staged["call_id"] = f"nullif(hash(replace(coalesce({cell}, ''), ' ', '')), hash(''))"

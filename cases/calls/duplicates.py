@@ -12,7 +12,7 @@ FILE_BITS = 40
 # Repeated keys compared at once: few enough to stay in memory when a whole file is sent twice.
 BATCH = 500_000
 # Keys sorted at once. A sort that spills takes memory beyond DuckDB's limit, the more the longer.
-SORTED = 6_000_000
+SORTED = 12_000_000
 
 
 def gather(engine: Engine, staged: Sequence[Staged], more: str = "") -> None:
@@ -36,31 +36,22 @@ def _union(selects: list[str]) -> str:
     return f"({_union(selects[:half])}) UNION ALL ({_union(selects[half:])})"
 
 
-def list_repeats(engine: Engine, target: str, keys: str, count: int, progress: Progress) -> None:
-    """Add to `target` each `key` of the query `keys`, once for every time that it comes again.
-
-    There are about `count` keys. Sorting them is twice as quick as grouping them.
-    """
-    passes = count // SORTED + 1
-    for done in range(passes):
-        share = f"abs(key % {passes}) = {done}" if passes > 1 else "key IS NOT NULL"
-        engine.run(f"""
-            INSERT INTO {target} SELECT key FROM ({keys}) WHERE {share}
-            QUALIFY key = lag(key) OVER (ORDER BY key)""")
-        progress((done + 1) / passes)
-
-
 def find_duplicates(
     engine: Engine, staged: Sequence[Staged], earlier: int, progress: Progress
 ) -> tuple[Counter[int], Counter[int]]:
     """Make the view `calls`. Gives each file's duplicates, and those that repeat an `earlier` file.
 
-    The bare keys show the suspects. In `calls` a duplicate appears a second time with a weight
-    of -1, which is quicker than leaving it out.
+    Sorting the bare keys finds the suspects. In `calls` a duplicate appears a second time with a
+    weight of -1, which is quicker than leaving it out.
     """
-    engine.run("CREATE TABLE repeated (key BIGINT)")
-    rows = sum(each.rows for each in staged)
-    list_repeats(engine, "repeated", "FROM rows", rows, lambda done: progress(done / 2))
+    passes = sum(each.rows for each in staged) // SORTED + 1
+    for done in range(passes):
+        share = f"abs(key % {passes}) = {done}" if passes > 1 else "key IS NOT NULL"
+        engine.add_rows(
+            "repeated",
+            f"SELECT key FROM rows WHERE {share} QUALIFY key = lag(key) OVER (ORDER BY key)",
+        )
+        progress((done + 1) / passes / 2)
     bounds = engine.run(f"""
         CREATE TABLE duplicates AS
         SELECT file, key, ms, facts, note, position FROM rows LIMIT 0;

@@ -44,6 +44,12 @@ class Engine:
         except duckdb.IOException as error:  # A full disk, as a rule.
             raise OSError(f"The study cannot use its working folder. {error}") from error
 
+    def add_rows(self, table: str, query: str) -> None:
+        """The first time, the table is made with the query's columns."""
+        self.run(f"""
+            CREATE TABLE IF NOT EXISTS {table} AS FROM ({query}) LIMIT 0;
+            INSERT INTO {table} {query}""")
+
 
 @contextmanager
 def open_engine(folder: Path) -> Iterator[Engine]:

@@ -4,7 +4,7 @@
     ms       its duration
     facts    the small numbers in FACTS
     call_id  a hash, in the files that have one
-    calling, called  the numbers, if the calls are traced
+    calling, called  the numbers, if the calls are traced; a caller that cannot be read is 0
     note     two texts: a CIC and end office with no code, or a row's problem and its content
 
 A row that is not a call has only its note.
@@ -26,6 +26,7 @@ FACTS = {
     "destination": 10,
 }
 MOST_CODES = 255
+FEW_CODES = 10  # Up to here, trying each in turn is quicker than a hash table.
 EPOCH = 1_735_689_600  # 2025 began; every plausible time is within 31 bits of it.
 DAY = f"((key >> 32) + {EPOCH}) // 86400"
 NOTE_HEAD, NOTE_TAIL = "split_part(note, chr(31), 1)", "split_part(note, chr(31), 2)"
@@ -63,7 +64,10 @@ def only(*names: str) -> str:
 
 def code(cell: str, known: Sequence[str]) -> str:
     """A cell's position among the known values, from 1; NULL for any other."""
-    return f"(enum_code(try_cast({cell} AS ENUM({', '.join(map(literal, known))}))) + 1)"
+    values = ", ".join(map(literal, known))
+    if len(known) <= FEW_CODES:
+        return f"list_position([{values}], {cell})"
+    return f"(enum_code(try_cast({cell} AS ENUM({values}))) + 1)"
 
 
 def _shift(name: str) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from accessaudit.cli import main
-from cases.calls.comparing import pairing
+from cases.calls.comparing import pairing, sifting
 from cases.calls.comparing.run import Party, compare
 from cases.calls.options import CallFile
 
@@ -85,9 +85,7 @@ def test_a_file_that_cannot_be_read_is_named(capsys):
     assert "absent.csv: The file cannot be opened" in capsys.readouterr().err
 
 
-def test_a_file_matches_itself_wholly(run, monkeypatch):
-    monkeypatch.setattr(pairing, "BATCH", 125)
-    monkeypatch.setattr("cases.calls.duplicates.SORTED", 125)
+def test_a_file_matches_itself_wholly(run):
     calls = random_calls(1)
     found = run(calls, calls)
     assert (found["matched"]["calls"], found["clock_offset_seconds"]) == (len(calls), 0)
@@ -121,6 +119,18 @@ def test_a_clock_that_ignores_daylight_saving_is_followed(run, turn):
     found = run(ours, theirs)
     assert (found["matched"]["calls"], found["clock_offset_seconds"]) == (len(ours), 18_000)
     assert [change["offset_seconds"] for change in found["clock_changes"]] == [14_400]
+
+
+@pytest.mark.parametrize("jump", [3600, -3600])
+def test_batches_change_nothing(run, monkeypatch, jump):
+    ours = random_calls(4)
+    theirs = [(at + jump * (at > 86_400), *rest) for at, *rest in ours[10:] + random_calls(5, 10)]
+    at_once = run(ours, theirs)
+    assert at_once["clock_changes"]
+    monkeypatch.setattr(sifting, "BATCH", 150)
+    monkeypatch.setattr(pairing, "BATCH", 80)
+    monkeypatch.setattr("cases.calls.duplicates.SORTED", 200)
+    assert run(ours, theirs) == at_once
 
 
 def test_a_clock_that_drifts_is_followed(run):

@@ -13,7 +13,6 @@ from cases.calls.engine import Engine
 
 TOLERANCE = 5  # seconds between two starts of the same call
 DAY, HOUR = 86_400, 3600
-SAMPLE = 20_000
 MOST_VOTES = 2_000_000
 WINDOW = 40  # sampled calls that vote together
 GAPS_KEPT = 30  # of each window
@@ -80,7 +79,7 @@ def find_increment(engine: Engine, side: Side) -> int:
     """The longest step of which nine durations in ten are a multiple."""
     shares = ", ".join(f"avg((ms % {step * 1000} = 0)::INTEGER)" for step in INCREMENTS)
     [(calls, *fits)] = engine.run(
-        f"SELECT count(*), {shares} FROM {side.view} WHERE ms > 0 AND {_sampled(side)}"
+        f"SELECT count(*), {shares} FROM {side.view} WHERE ms > 0 AND {side.sampled}"
     )
     for step, fit in zip(INCREMENTS, fits, strict=True):
         # A few calls can all be even by chance.
@@ -91,7 +90,7 @@ def find_increment(engine: Engine, side: Side) -> int:
 
 def find_clock(engine: Engine, ours: Side, theirs: Side) -> Clock:
     [(sampled,)] = engine.run(f"""
-        CREATE TABLE sampled AS FROM {ours.view} WHERE {_sampled(ours)};
+        CREATE TABLE sampled AS FROM {ours.view} WHERE {ours.sampled};
         SELECT count(*) FROM sampled""")
     best: list[Peak] = []
     for likeness in LIKENESSES:
@@ -101,10 +100,6 @@ def find_clock(engine: Engine, ours: Side, theirs: Side) -> Clock:
     if not best or _support(best) < min(FEWEST_VOTES, ours.calls, theirs.calls):
         return Clock.fixed(0, found=False)
     return _follow(best)
-
-
-def _sampled(side: Side) -> str:
-    return f"hash(id) % {max(side.calls // SAMPLE, 1)} = 0"
 
 
 def _support(peaks: list[Peak]) -> int:

@@ -1,22 +1,13 @@
-"""Matching calls one to one.
-
-Most calls are the only one between their two numbers for minutes around, and agree on both sides.
-One join finds those, and they are only totalled, in `plain`. The rest are matched in order of
-preference, and kept one by one in `outcomes`.
-"""
+"""Matching the unsettled calls one to one, in order of preference, and listing the `outcomes`."""
 
 from dataclasses import dataclass
 
 from cases.calls import totals
-from cases.calls.comparing.offsets import DAY, TOLERANCE, Clock
+from cases.calls.comparing.offsets import TOLERANCE, Clock
 from cases.calls.comparing.sides import Side
-from cases.calls.duplicates import list_repeats
 from cases.calls.engine import Engine, Progress
-from cases.calls.packing import only
 
-BATCH = 12_000_000  # calls of theirs that are joined at once
-QUIET_BITS = 11  # a plain call is alone in its slot of 2,048 seconds
-MS_BITS = 30  # enough for the longest call
+BATCH = 400_000  # calls of ours that are matched at once
 CELL = 16  # seconds; the rest are compared within a cell, and across its nearer edge
 CROWD = 24  # calls in one cell, beyond which they are paired off in order
 MOST_COMPARED = 200  # of a crowd's calls that could not be paired off
@@ -46,76 +37,34 @@ class Pairing:
     step: int  # milliseconds: the longer of the two sides' increments
 
     def run(self, progress: Progress) -> None:
-        slot = f"hash(called, calling, second >> {QUIET_BITS}, {only('origin', 'destination')})"
-        self.engine.run(f"""
-            CREATE VIEW our_slots AS
-            SELECT *, second AS written, {slot} AS slot FROM {self.ours.view};
-
-            CREATE VIEW their_slots AS SELECT *, {slot} AS slot FROM (
-                SELECT * REPLACE ({self.clock.on_ours("second")} AS second), second AS written
-                FROM {self.theirs.view});
-
-            CREATE TABLE shared (slot UBIGINT);
-            CREATE TABLE grouped AS {self._group("false")};
-            CREATE TABLE pairs (our_id BIGINT, their_id BIGINT)""")
-        for slots, side in (("our_slots", self.ours), ("their_slots", self.theirs)):
-            keys = f"SELECT slot AS key FROM {slots}"
-            list_repeats(self.engine, "shared", keys, side.calls, lambda _: progress(0))
-        batches = self.theirs.calls // BATCH + 1
+        """Only calls to the same number can match, so a batch is some of the called numbers."""
+        [(batches,)] = self.engine.run(f"SELECT count(*) // {BATCH} + 1 FROM our_unsettled")
         for batch in range(batches):
-            share = f"slot % {batches} = {batch}" if batches > 1 else "true"
-            self.engine.run(f"INSERT INTO grouped {self._group(share)}")
-            progress(0.2 + 0.4 * (batch + 1) / batches)
-        self.engine.run("""
-            CREATE TABLE plain AS SELECT * EXCLUDE (slot) FROM grouped WHERE slot IS NULL;
+            self._load(f"hash(called) % {batches} = {batch}")
+            for preference in PREFERENCES:
+                self._pair(preference)
+                progress(batch / batches)
+            self._list_outcomes()
+        self.engine.run("DROP TABLE our_unsettled; DROP TABLE their_unsettled")
 
-            CREATE TABLE rest AS SELECT * EXCLUDE (slot) FROM (
-                SELECT true AS is_ours, * FROM our_slots UNION ALL SELECT false, * FROM their_slots
-            ) SEMI JOIN (SELECT slot FROM grouped UNION ALL FROM shared) USING (slot);
-
-            DROP TABLE grouped""")
-        self._list_waiting()
-        for done, preference in enumerate(PREFERENCES, 1):
-            self._pair(preference)
-            progress(0.7 + 0.3 * done / len(PREFERENCES))
-        self._list_outcomes()
-
-    def _group(self, share: str) -> str:
-        """The totals of the plain calls, and a row for each `slot` that holds any others.
-
-        A slot with two calls of one side is `shared`, and kept from the join, which would pair each
-        with each. A call near the edge of its quiet time is not plain, as a better match may lie
-        beyond it. Their second and duration travel as one number, which makes the join smaller.
-        """
-        quiet = 2**QUIET_BITS
-        slots = f"""(
-            SELECT slot, route, coalesce(facts, 0) AS facts, second, ms,
-                theirs & {2**MS_BITS - 1} AS their_ms,
-                abs(second - (theirs >> {MS_BITS})) <= {TOLERANCE}
-                    AND second & {quiet - 1} BETWEEN {2 * TOLERANCE} AND {quiet - 1 - 2 * TOLERANCE}
-                    AND abs(ms - their_ms) < {self.step} AS is_plain
-            FROM (FROM our_slots WHERE {share}) FULL JOIN (
-                SELECT slot, second * {2**MS_BITS} + ms AS theirs
-                FROM their_slots ANTI JOIN shared USING (slot) WHERE {share}
-            ) USING (slot))"""
-        return f"""
-            SELECT if(is_plain, NULL, slot) AS slot, second // {DAY} AS day, route, toll_free,
-                jurisdiction, count(*) AS calls, sum(ms) AS ms, sum(their_ms) AS their_ms
-            FROM ({totals.placed(slots, self.ours.staged)}) GROUP BY ALL"""
-
-    def _list_waiting(self) -> None:
+    def _load(self, share: str) -> None:
         """Near a jump of their clock, a call of theirs waits once for each offset."""
         spans = ", ".join(f"({s.offset}, {s.earliest}, {s.latest})" for s in self.clock.spans)
+        for whose, side in (("our", self.ours), ("their", self.theirs)):
+            self.engine.run(f"""
+                CREATE OR REPLACE TABLE {whose}_calls AS SELECT * EXCLUDE (facts)
+                FROM ({totals.placed(f"{whose}_unsettled", side.staged)}) WHERE {share}""")
         self.engine.run(f"""
-            CREATE TABLE our_waiting AS
-            SELECT id, second, ms, calling, called FROM rest WHERE is_ours;
+            CREATE OR REPLACE TABLE pairs (our_id BIGINT, their_id BIGINT);
 
-            CREATE TABLE their_waiting AS
+            CREATE OR REPLACE VIEW our_waiting AS
+            SELECT id, second, ms, calling, called FROM our_calls;
+
+            CREATE OR REPLACE TABLE their_waiting AS
             SELECT id, written - shift AS second, ms, calling, called
-            FROM rest JOIN (VALUES {spans}) AS spans(shift, earliest, latest)
+            FROM their_calls JOIN (VALUES {spans}) AS spans(shift, earliest, latest)
                 ON written >= earliest + shift - {TOLERANCE}
-                AND written <= latest + shift + {TOLERANCE}
-            WHERE NOT is_ours""")
+                AND written <= latest + shift + {TOLERANCE}""")
 
     def _pair(self, preference: Preference) -> None:
         same = preference.same
@@ -197,9 +146,7 @@ class Pairing:
         return f"({ms} + {self.step - 1}) // {self.step}"
 
     def _list_outcomes(self) -> None:
-        self.engine.run(f"""
-            CREATE TABLE outcomes AS
-            WITH placed AS NOT MATERIALIZED ({totals.placed("rest")})
+        outcomes = f"""
             SELECT coalesce(o.second, t.second) AS second, coalesce(o.called, t.called) AS called,
                 o.id, o.ms, o.calling, o.route, o.toll_free, o.jurisdiction,
                 t.id AS their_id, t.written AS their_second, t.ms AS their_ms,
@@ -211,7 +158,6 @@ class Pairing:
                 CASE WHEN o.id IS NULL OR t.id IS NULL OR o.calling = t.calling THEN ''
                     WHEN 0 IN (o.calling, t.calling) THEN 'calling_missing'
                     ELSE 'calling_differs' END AS caller
-            FROM (FROM placed WHERE is_ours) AS o LEFT JOIN pairs ON o.id = our_id
-            FULL JOIN (FROM placed WHERE NOT is_ours) AS t ON t.id = pairs.their_id;
-
-            DROP TABLE rest""")
+            FROM our_calls AS o LEFT JOIN pairs ON o.id = our_id
+            FULL JOIN their_calls AS t ON t.id = pairs.their_id"""
+        self.engine.add_rows("outcomes", outcomes)

@@ -25,6 +25,7 @@ from cases.calls.comparing.sides import (
     read_side,
     stage_files,
 )
+from cases.calls.comparing.sifting import Sifting
 from cases.calls.engine import Engine, Progress, literal, open_engine
 from cases.calls.options import CallFile, Options
 from cases.calls.results import JURISDICTIONS
@@ -92,7 +93,8 @@ def compare(
         clock = offsets.find_clock(engine, we, they) if offset is None else Clock.fixed(offset)
         increment = increment or offsets.find_increment(engine, they)
         step = max(increment, offsets.find_increment(engine, we))
-        Pairing(engine, we, they, clock, step * 1000).run(between(0.55, 0.9))
+        Sifting(engine, we, they, clock, step * 1000).run(between(0.55, 0.8))
+        Pairing(engine, we, they, clock, step * 1000).run(between(0.8, 0.9))
         if days:
             engine.run(f"""
                 DELETE FROM plain WHERE NOT {_within("day", days)};

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cases.calls import totals
-from cases.calls.calls_sql import TRUNK, UNREADABLE
+from cases.calls.calls_sql import LOWEST_NUMBER, TRUNK
 from cases.calls.duplicates import FILE_BITS, find_duplicates, gather
 from cases.calls.engine import Engine, Progress, literal
 from cases.calls.options import CallFile, Options
@@ -17,9 +17,8 @@ from cases.calls.study import file_summary, file_warnings, naming, unpacked
 from sheets import SheetError
 from sheets.writers import FORMULA_START
 
-# Anything below it stands for a number that is missing or cannot be read.
-LOWEST_NUMBER = (UNREADABLE + 1) * 10_000_000
 MOST_ROUTES = 100_000
+SAMPLE = 20_000
 
 
 class Route(NamedTuple):
@@ -35,7 +34,7 @@ Belongs = Callable[[CallFile, Route], bool]
 
 @dataclass(frozen=True)
 class Side:
-    """The view `name`.kept has its calls: id, second, ms, calling, called, facts and route.
+    """The view `name`.kept has its calls: id, key, second, ms, calling, called, facts and route.
 
     `second` counts from 1970 on the company's clock. `route` is a key of `routes`.
     """
@@ -51,6 +50,16 @@ class Side:
     @property
     def view(self) -> str:
         return f"{self.name}.kept"
+
+    @property
+    def sampled(self) -> str:
+        """SQL for whether a call is in a sample of about SAMPLE."""
+        return f"hash(id) % {max(self.calls // SAMPLE, 1)} = 0"
+
+    def between(self, start: int, end: int) -> str:
+        """The calls from second `start` until `end`. Asking by `key` skips parts of a file."""
+        low, high = (min(max(second - EPOCH, -(2**31)), 2**31 - 1) << 32 for second in (start, end))
+        return f"(SELECT * EXCLUDE (key) FROM {self.view} WHERE key >= {low} AND key < {high})"
 
     def file_of(self, call: str) -> str:
         names = ", ".join(literal(each.file.label) for each in self.staged)
@@ -112,8 +121,8 @@ def read_side(
         conditions.append(f"route IN (SELECT unnest({list(routes)}::UBIGINT[]))")
     engine.run(f"""
         CREATE VIEW kept AS
-        SELECT position AS id, (key >> 32) + {EPOCH} AS second, ms,
-            if(calling < {LOWEST_NUMBER}, 0, calling) AS calling, called, facts, {route} AS route
+        SELECT position AS id, key, (key >> 32) + {EPOCH} AS second, ms,
+            calling, called, facts, {route} AS route
         FROM {name}.rows WHERE {" AND ".join(conditions)};
         RESET search_path""")
     return Side(
