@@ -43,6 +43,7 @@ Rows = list[tuple[Cells, Entry]]
 
 
 class BillLines(Table[Entry]):
+    slower_to_store = 10
     fields = (
         account_field(False, "The BAN. Needed for an invoice not yet on file."),
         NUMBER,

@@ -136,6 +136,7 @@ PAYMENT_COLUMNS = {
 
 class Invoices(Table[Values]):
     fields = (account_field(), *INVOICE_COLUMNS.values())
+    slower_to_store = 20
 
     def read(self, cells: Cells) -> tuple[int, Values]:
         account = self.directory.account(cells["account"])

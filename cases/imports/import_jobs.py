@@ -80,7 +80,8 @@ def _read(actor: Actor, batch: Import) -> None:
         raise
     began = monotonic()
     table.rehearse(runs.progress(batch))
-    batch.result, took = table.result(), monotonic() - began
+    took = table.slower_to_store * (monotonic() - began)
+    batch.result = table.result()
     table.file.remember(actor)  # only now is it known whose claims a sheet holds
     if connection.vendor == "sqlite" and took > NOTICEABLE_SECONDS:
         batch.result["blocks_minutes"] = ceil(took / 60)

@@ -47,6 +47,7 @@ class Table(Generic[E]):
     """
 
     fields: ClassVar[tuple[Field, ...]]
+    slower_to_store = 1  # roughly how many times as long as `rehearse` it takes to `perform`
 
     def __init__(self, actor: Actor, batch: Import) -> None:
         self.actor, self.batch, self.company = actor, batch, batch.company
