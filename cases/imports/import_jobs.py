@@ -5,6 +5,7 @@ from time import monotonic
 
 from django.core.files.base import ContentFile
 from django.db import connection
+from django.db.models import QuerySet
 
 from cases.imports import (
     accounts,
@@ -19,7 +20,7 @@ from cases.imports import (
     summaries,
 )
 from cases.imports.tables import Table
-from cases.models import Job
+from cases.models import Account, Job
 from cases.models.imports import Import
 from cases.record.access import Actor
 from cases.workflows.factors import contradictions
@@ -81,10 +82,8 @@ def _read(actor: Actor, batch: Import) -> None:
     began = monotonic()
     table.rehearse(runs.progress(batch))
     took = table.slower_to_store * (monotonic() - began)
-    batch.result = table.result()
+    batch.result = table.result() | blocked_minutes(took)
     table.file.remember(actor)  # only now is it known whose claims a sheet holds
-    if connection.vendor == "sqlite" and took > NOTICEABLE_SECONDS:
-        batch.result["blocks_minutes"] = ceil(took / 60)
     batches.keep_preview(batch, ContentFile(table.rejected_rows()) if table.rejected else None)
 
 
@@ -149,12 +148,21 @@ def _withdraw(actor: Actor, batch: Import) -> None:
 
 
 def _follow_up(actor: Actor, batch: Import) -> None:
+    if batch.kind in RERATED:
+        check_accounts(actor, batch.accounts.all(), runs.progress(batch))
+
+
+def check_accounts(actor: Actor, accounts: QuerySet[Account], report: runs.Progress) -> None:
     """Re-rate and flag, an account at a time. The sweep would re-rate any that this missed."""
-    if batch.kind not in RERATED:
-        return
-    changed = list(batch.accounts.prefetch_related("company", "tariff", "other_tariff"))
-    report = runs.progress(batch)
+    changed = list(accounts.prefetch_related("company", "tariff", "other_tariff"))
     for done, account in enumerate(changed, 1):
         bring_up_to_date(Actor(actor.user), account)
         contradictions.check_account(Actor(actor.user), account)
         report(done / len(changed))
+
+
+def blocked_minutes(seconds_to_store: float) -> dict[str, int]:
+    """A preview's warning, if storing will hold up other people for long."""
+    if connection.vendor == "sqlite" and seconds_to_store > NOTICEABLE_SECONDS:
+        return {"blocks_minutes": ceil(seconds_to_store / 60)}
+    return {}

@@ -1,6 +1,7 @@
 """What each release stored opens in the current code, whole, and its waiting work gets done."""
 
 import hashlib
+import json
 from contextlib import nullcontext
 
 import pytest
@@ -77,6 +78,13 @@ def assert_same_structure(site, new):
     assert not differences, "\n".join(differences)
 
 
+def corrected(answers):
+    """Outsiders are no longer told that a letter was "not emailed". Staff read the stored words."""
+    outsiders = json.dumps({role: answers[role] for role in ("customer", "auditor")})
+    reworded = outsiders.replace("issued, but not emailed:", "issued in the portal:")
+    return answers | json.loads(reworded)
+
+
 def assert_all_is_kept(release, site):
     """One long check, since each test of its own would pay for an upgrade again."""
     facts, recorded = release.facts, release.json("answers")
@@ -84,7 +92,7 @@ def assert_all_is_kept(release, site):
     assert [name for name, digest in recorded["files"].items() if digest not in present] == []
 
     seen = site.visit(release, *ERRANDS)
-    lost = list(lost_values(recorded["answers"], seen["answers"]))
+    lost = list(lost_values(corrected(recorded["answers"]), seen["answers"]))
     assert not lost, "\n".join(lost)
     assert seen["downloads"] == recorded["downloads"]
     assert {page: status for page, status in seen["pages"].items() if status != 200} == {}

@@ -1,20 +1,17 @@
 """The background jobs of a load: preview it, and store it."""
 
-from math import ceil
 from time import monotonic
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 
-from cases.imports.import_jobs import NOTICEABLE_SECONDS, Stale
+from cases.imports.import_jobs import Stale, blocked_minutes, check_accounts
 from cases.imports.loads.exports import open_exports
 from cases.imports.loads.loader import Loader
 from cases.models import Account, Job
 from cases.models.imports import Load
 from cases.record.access import Actor
-from cases.workflows.factors import contradictions
 from cases.workflows.imports import loads, runs
-from cases.workflows.step import bring_up_to_date
 
 State = Load.State
 SHOWN_AS_STORED = ("name", "kind", "problem", "taken", "known", "rejected", "rejections")
@@ -40,10 +37,7 @@ def _read(actor: Actor, load: Load) -> None:
             transaction.set_rollback(True)
     finally:
         loads.forget_files(loader.written)
-    took = monotonic() - began
-    if connection.vendor == "sqlite" and took > NOTICEABLE_SECONDS:
-        result["blocks_minutes"] = ceil(took / 60)
-    loads.keep_preview(load, result)
+    loads.keep_preview(load, result | blocked_minutes(monotonic() - began))
 
 
 def _store(actor: Actor, load: Load) -> None:
@@ -61,20 +55,10 @@ def _store(actor: Actor, load: Load) -> None:
             loads.forget_files(loader.written)
     _read(actor, load)
     if load.state == State.LOADED:
-        _follow_up(actor, load)
+        changed = Account.objects.filter(imports__loads=load).distinct()
+        check_accounts(actor, changed, runs.progress(load))
 
 
 def _shown(result: dict[str, Any]) -> list[Any]:
     files = [[file[name] for name in SHOWN_AS_STORED] for file in result["files"]]
     return [files, result["added"], result["unanswered"]]
-
-
-def _follow_up(actor: Actor, load: Load) -> None:
-    """Re-rate and flag, an account at a time. The sweep would re-rate any that this missed."""
-    changed = Account.objects.filter(imports__loads=load).distinct()
-    accounts = list(changed.prefetch_related("company", "tariff", "other_tariff"))
-    report = runs.progress(load)
-    for done, account in enumerate(accounts, 1):
-        bring_up_to_date(Actor(actor.user), account)
-        contradictions.check_account(Actor(actor.user), account)
-        report(done / len(accounts))

@@ -76,6 +76,7 @@ def file_factors(
             filing.note, filing.source = note, source
             _append(change, filing)
             _notice_oddities(change, filing)
+            late_reports.cancel_lapse_letters(change, filing)
             filings.append(filing)
         waiting = {f.pk for f in filings if determinations.holding(change, f.key, f.first_period)}
         issuing.send(change, wording.filing_receipt(change.pack, filings, waiting), on=change.today)

@@ -1,9 +1,11 @@
 """A late report waits for the next quarter, unless staff may and do accept it for this one."""
 
-from cases.models import Filing, Flag, Task
+from cases.models import Deadline, Filing, Flag, Task
 from cases.models.base import about
 from cases.workflows.change import AccountChange
 from cases.workflows.factors import determinations
+from cases.workflows.letters import issuing
+from cases.workflows.letters.wording.factors import lapse_subject
 from tariffs.errors import Refusal
 from tariffs.periods import Period
 
@@ -24,6 +26,20 @@ def notice(change: AccountChange, filing: Filing) -> None:
     ):
         title = f"{text} It may be accepted for this quarter's unbilled periods. {effect}"
         change.open_task(Task.Kind.ACCEPT_LATE, title, filing.clause, key=key, filing=filing)
+
+
+def cancel_lapse_letters(change: AccountChange, filing: Filing) -> None:
+    """A draft that asks for a new report is untrue once one has come."""
+    rules = change.pack.factor_rules(filing.key)
+    if not (rules and rules.reports and rules.reports.missed == "default"):
+        return
+    missed = change.account.deadlines.filter(
+        kind=Deadline.Kind.REPORT, due__lt=filing.received_on, **about(filing.key.general)
+    )
+    letters = change.account.notices.filter(cause__in=missed)
+    if filing.traffic_class:  # the other classes still lack theirs
+        letters = letters.filter(subject=lapse_subject(filing.key))
+    issuing.cancel_drafts(letters)
 
 
 def would_change(change: AccountChange, filing: Filing) -> str:

@@ -116,6 +116,12 @@ def test_a_lapse_is_flagged_and_its_notice_drafted(world):
     world.sweep(account, "2025-09-01")
     assert account.flags.get().raised_on == D("2025-05-01")
     assert account.notices.get(state="draft").subject == "Your originating PIU has lapsed"
+    filings.file_factor(
+        world.actor("2025-09-02"), account, FactorKey("piu", "originating", "8yy"), 70
+    )
+    assert account.notices.filter(state="draft").exists()  # the other minutes have no report yet
+    filings.file_factor(world.actor("2025-09-03"), account, PIU, 70)
+    assert not account.notices.filter(state="draft").exists()
 
 
 def test_the_flat_rated_factor_is_developed_from_last_quarters_minutes(world):

@@ -113,10 +113,14 @@ def fallback(pack: Pack, determination: Determination, value: Decimal | None) ->
     return _change(pack, determination, value, [text])
 
 
+def lapse_subject(key: FactorKey) -> str:
+    return f"Your {key.label} has lapsed"
+
+
 def lapse(pack: Pack, factor: Factor, period: Period) -> Letter:
     return Letter(
         Kind.FACTOR_CHANGE,
-        f"Your {factor.key.label} has lapsed",
+        lapse_subject(factor.key),
         factor.clause,
         [
             f"We did not receive your quarterly report of the {factor.key.label} by its due date. "
