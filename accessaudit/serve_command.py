@@ -4,6 +4,7 @@ import argparse
 import os
 import socket
 import sys
+import time
 from collections.abc import Callable
 from http.client import HTTPConnection, HTTPException
 
@@ -11,15 +12,17 @@ import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import DatabaseError, connections
+from django.db import DatabaseError, OperationalError, connections
 
 from accessaudit import processes
 from accessaudit.hosts import is_loopback
 from accessaudit.people.reach import local_links_warning
-from cases.record import disk
+from cases.record import disk, schema_version
+from cases.record.schema_version import Version
 
 LOOPBACK = "127.0.0.1"
 HEAD_START = 5  # seconds, at most, that the web server has before the workers start
+LOOK_AGAIN = 2  # seconds between a waiting part's looks at the database
 
 
 def main(argv: list[str]) -> int:
@@ -42,20 +45,22 @@ def serve(host: str, port: int, prepare: Callable[[], list[str]], only: str | No
     parts = processes.parts(host, port)  # reads the settings, and stops here if one is wrong
     os.environ["WEB_CONCURRENCY"] = str(settings.WEB_PROCESSES)  # gunicorn fails on a blank one
     greeting = None
-    if only in (None, "web"):  # one part migrates, so that the others never race it
-        _check_port(host, port)
-        try:
-            django.setup()
+    try:
+        django.setup()
+        if only in (None, "web"):  # one part migrates, so that the others never race it
+            _check_port(host, port)
             disk.remove_abandoned_uploads()  # first, since they may be what fills the disk
-            call_command("migrate", verbosity=0)
+            _migrate()
             greeting = prepare()
             if not is_loopback(host) and (warning := local_links_warning()):
                 greeting.append(warning)
-        except (DatabaseError, ImproperlyConfigured) as error:
-            raise SystemExit(f"AccessAudit cannot start. {error}") from None
-        except KeyboardInterrupt:
-            return 130
-        connections.close_all()
+        else:
+            _wait_for_migration()
+    except (DatabaseError, ImproperlyConfigured) as error:
+        raise SystemExit(f"AccessAudit cannot start. {error}") from None
+    except KeyboardInterrupt:
+        return 130
+    connections.close_all()
     with processes.Supervisor(parts[only or "web"]) as supervisor:
         if not only:
             # On a small machine the pages come seconds sooner if they do not share it as they load.
@@ -67,6 +72,35 @@ def serve(host: str, port: int, prepare: Callable[[], list[str]], only: str | No
                 greeting = None
     print("Stopped.", flush=True)
     return 0
+
+
+def _database_version() -> Version:
+    """Stops at a later release's database, to which this one would write incomplete rows."""
+    if (version := schema_version.of_database()) is Version.LATER:
+        raise ImproperlyConfigured(version.value)
+    return version
+
+
+def _migrate() -> None:
+    if _database_version() is Version.EARLIER:
+        print("Upgrading the database from an earlier release...", file=sys.stderr, flush=True)
+    call_command("migrate", verbosity=0)
+
+
+def _wait_for_migration() -> None:
+    """On an earlier release's tables, a worker would fail the jobs that were waiting."""
+    said = ""
+    while True:
+        try:
+            if _database_version() is Version.CURRENT:
+                return
+            news = "Waiting for `serve --only web` to set up or upgrade the database."
+        except OperationalError as error:  # it may be starting too
+            news = f"Waiting for the database. {error}"
+        if news != said:
+            print(said := news, file=sys.stderr, flush=True)
+        connections.close_all()
+        time.sleep(LOOK_AGAIN)
 
 
 def _welcome() -> list[str]:

@@ -1,9 +1,10 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import CommandError
 from django.db import transaction
 
+from accessaudit.management.base import DataCommand
 from accessaudit.people.reach import local_links_warning
 from cases.models import Company, Role
 from cases.record import access
@@ -12,7 +13,7 @@ from cases.workflows.company import invitations, setup
 from tariffs.errors import Refusal
 
 
-class Command(BaseCommand):
+class Command(DataCommand):
     help = "Invite a member of staff, and print the link."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

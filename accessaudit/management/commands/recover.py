@@ -1,13 +1,14 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import CommandError
 
+from accessaudit.management.base import DataCommand
 from accessaudit.people import recovery
 from cases.models import User
 
 
-class Command(BaseCommand):
+class Command(DataCommand):
     help = f"Print a link, good for {recovery.HOURS} hours, by which someone sets a new password."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

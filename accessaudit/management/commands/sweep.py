@@ -3,15 +3,16 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import CommandError
 from django.utils import timezone
 
+from accessaudit.management.base import DataCommand
 from cases.background import fetching, job_runner, sending, sweep
 from cases.models.jobs import SweepFailure
 from cases.workflows import step
 
 
-class Command(BaseCommand):
+class Command(DataCommand):
     help = "Act on every deadline that is due, draw up the reminders and fetch and send mail."
 
     def add_arguments(self, parser: ArgumentParser) -> None:

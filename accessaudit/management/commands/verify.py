@@ -1,13 +1,14 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import CommandError
 from django.db import DatabaseError
 
+from accessaudit.management.base import DataCommand
 from cases.record.verification import Head, verify
 
 
-class Command(BaseCommand):
+class Command(DataCommand):
     help = "Check the history's hash chains, the database's guards and every stored file."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -23,10 +24,7 @@ class Command(BaseCommand):
         try:
             report = verify(kept)
         except DatabaseError as error:
-            raise CommandError(
-                f"The database cannot be read ({error}). Check ACCESSAUDIT_DATA and DATABASE_URL, "
-                "and run `accessaudit migrate` after an upgrade."
-            ) from None
+            raise CommandError(f"The database cannot be read ({error}).") from None
         for problem in report.problems:
             self.stdout.write(problem)
         self.stdout.write(
