@@ -12,7 +12,7 @@ from typing import NamedTuple
 from tariffs.bill import Line, Rating
 from tariffs.metering import Terms
 from tariffs.payments import ZERO
-from tariffs.rates import MINUTE_UNITS, Rate
+from tariffs.rates import MINUTE_UNITS, Rate, namesakes
 from tariffs.terms import cents, plain
 
 CAUSES = {
@@ -102,6 +102,7 @@ class _Auditor:
         self, lines: Sequence[BilledLine], rating: Rating, terms: Terms, complete: bool
     ) -> None:
         self.rating, self.terms = rating, terms
+        self._namesakes = namesakes(*(pack.rates for pack in terms.schedules))
         # A line that nobody has named may be the very charge that seems to be absent.
         self.complete = complete and all(line.element != UNMAPPED for line in lines)
         self.unchecked = [line for line in lines if line.element in (UNMAPPED, UNCHECKED)]
@@ -138,7 +139,9 @@ class _Auditor:
         return Audit([variance for variance in variances if variance.amount], self.unchecked)
 
     def _rows(self, element: str) -> list[Rate]:
-        return [row for pack in self.terms.schedules for row in pack.rates.of_element(element)]
+        ids = [element, *(other for other, own in self._namesakes.items() if own == element)]
+        tables = [pack.rates for pack in self.terms.schedules]
+        return [row for table in tables for each in ids for row in table.of_element(each)]
 
     def _is_usage(self, element: str) -> bool:
         return any(row.unit in (*MINUTE_UNITS, "query") for row in self._rows(element))
@@ -152,7 +155,7 @@ class _Auditor:
             office if self._by_office else "",
             direction if self._by_direction else "",
             bucket if self._by_bucket else "",
-            element,
+            self._namesakes.get(element, element),
         )
 
     def _minutes_moved(self) -> dict[Place, Fraction]:

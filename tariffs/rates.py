@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from sheets.codes import folded
@@ -142,6 +142,21 @@ class RateTable:
     def names(self, units: Collection[str]) -> dict[str, str]:
         """The elements charged in any of these units, with their names."""
         return {row.element: row.name for row in self.rows if row.unit in units}
+
+
+@lru_cache(maxsize=64)
+def namesakes(governing: RateTable, *others: RateTable) -> dict[str, str]:
+    """The governing tariff's id for each element that another table has by name but not by id.
+
+    A bill has one name for a charge in both jurisdictions, whatever ids their tables give it.
+    """
+    found = {}
+    for table in others:
+        for row in table.rows:
+            own = governing.by_name.get(folded(row.name))
+            if own and not governing.of_element(row.element) and not table.of_element(own):
+                found[row.element] = own
+    return found
 
 
 def steps(rows: list[Rate], first_day: date, last_day: date) -> list[Step]:

@@ -11,6 +11,7 @@ from cases.models import Account, Adjustment, Claim, ElementName, Invoice, Invoi
 from sheets.codes import folded
 from tariffs.bill_audit import NOT_IN_TARIFF, UNCHECKED, UNMAPPED, BilledLine
 from tariffs.periods import Period
+from tariffs.rates import namesakes
 
 Kind = Adjustment.Kind
 ON_USAGE = (
@@ -41,10 +42,11 @@ class ElementNames:
     """What the billing system's names mean on one account."""
 
     def __init__(self, account: Account, mapped: Sequence[ElementName]) -> None:
+        self._namesakes = namesakes(*(pack.rates for pack in account.schedules))
         self._meanings: dict[str, str] = {}
         for pack in reversed(account.schedules):
             self._meanings |= pack.rates.by_name
-        known = {*self._meanings.values(), NOT_IN_TARIFF, UNCHECKED}
+        known = {*self._meanings.values(), *self._namesakes, NOT_IN_TARIFF, UNCHECKED}
         for row in mapped:
             # An element that only other accounts' tariffs have is one that we have no rate for.
             self._meanings[folded(row.name)] = next(
@@ -52,7 +54,8 @@ class ElementNames:
             )
 
     def meaning(self, name: str) -> str:
-        return self._meanings.get(folded(name), UNMAPPED)
+        element = self._meanings.get(folded(name), UNMAPPED)
+        return self._namesakes.get(element, element)
 
 
 def read_books(accounts: Sequence[Account], period: Period | None = None) -> dict[int, Books]:

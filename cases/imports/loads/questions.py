@@ -11,7 +11,7 @@ from cases.reports import bill_findings
 from cases.reports.office_gaps import office_gaps
 from cases.workflows.billing import bill_lines
 from cases.workflows.imports.load_answers import Answers, tariff_choices
-from tariffs.rates import MINUTE_UNITS, USAGE_UNITS
+from tariffs.rates import MINUTE_UNITS, USAGE_UNITS, namesakes
 from tariffs.terms import counted
 
 MOST_ASKED = 100  # of each sort, on one page
@@ -100,6 +100,9 @@ class Questions:
         packs = [tariff.latest.pack for tariff in self.company.tariffs.all()]
         usage = {row.element for p in packs for row in p.rates.rows if row.unit in USAGE_UNITS}
         choices = _listed(bill_lines.element_choices(self.company))
+        if self.tariff:
+            repeats = namesakes(self.tariff.latest.pack.rates, *(pack.rates for pack in packs))
+            choices = [choice for choice in choices if choice["id"] not in repeats]
         return sorted(choices, key=lambda choice: choice["id"] not in usage)
 
     def _territories(self) -> list[str]:

@@ -15,6 +15,7 @@ from cases.workflows.billing import (
     invoices,
 )
 from cases.workflows.company import setup
+from tariffs import editing
 from tariffs.bill_audit import NOT_IN_TARIFF, UNCHECKED
 from tariffs.errors import Refusal
 from tests.workflows.billing.bills import RIGHT, balance, bill, lines, open_account
@@ -95,6 +96,18 @@ def test_a_line_with_no_meaning_is_neither_credited_nor_billed_again(world):
     assert bill_findings.unmapped_names(world.company) == []
     with pytest.raises(Refusal, match="No tariff has the element 'nothing'"):
         name(LS2=["nothing"])
+
+
+@pytest.mark.parametrize("meant", ["switching", "local_switching"])
+def test_an_element_is_one_charge_though_the_other_schedule_gives_it_another_id(world, meant):
+    row = {"element": "Local Switching", "unit": "minute", "rate": "0.005", "clause": "A"}
+    other = editing.schedule("other", "Other", "interstate", [editing.one_rate(row, "interstate")])
+    account = open_account(world, "2025-01", other_rate=None, other_tariff=world.tariff(other))
+    billed = lines({"Flat rate": None}, [("LS", "interstate", 40_000, None, "0.006", 240)])
+    bill(world, account, "2025-01", itemized=billed)
+    bill_lines.name_elements(world.actor("2025-02-02"), world.company, {"LS": [meant]})
+    [variance] = balance(world, account, "2025-01").audit.variances
+    assert (variance.cause, variance.amount, variance.place.element) == ("rate", 40, "switching")
 
 
 def test_with_no_usage_on_file_only_the_rate_is_checked(world):
