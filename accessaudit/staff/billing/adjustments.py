@@ -1,6 +1,7 @@
 """Adjustments: the list, one with its arithmetic, and approving or declining."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -21,13 +22,13 @@ from cases.forms.base import DeliveryForm
 from cases.forms.billing import ManualAdjustmentForm
 from cases.forms.fields import ParagraphField
 from cases.ledger import receivable
-from cases.models import Account, Adjustment, Case
+from cases.models import Account, Adjustment, Case, Settlement
 from cases.record import access
 from cases.record.access import Actor
-from cases.workflows.billing import adjustments, claim_replies, manual
+from cases.workflows.billing import adjustments, claim_replies, manual, settlements
 from tariffs.errors import Refusal
 from tariffs.payments import ZERO
-from tariffs.terms import counted
+from tariffs.terms import counted, dollars
 
 State = Adjustment.State
 
@@ -192,9 +193,7 @@ def approve(request: Request) -> HttpResponse:
         left_out={adjustment: why for adjustment, why in obstacles.items() if why},
         statements=statements,
         late=late.values(),
-        warnings=dict.fromkeys(
-            filter(None, (adjustments.age_warning(a, request.today) for a in ready))
-        ),
+        warnings=_warnings(ready, request.today),
         **_totals(ready),
     )
 
@@ -271,6 +270,17 @@ def _same_subject(request: Request, adjustment: Adjustment) -> QuerySet[Adjustme
     same = {name: getattr(adjustment, name) for name in ("account", "kind", "invoice", "claim")}
     found = rows(request, Adjustment).filter(period=adjustment.period, **same)
     return for_listing(found.exclude(state=State.SUPERSEDED))
+
+
+def _warnings(ready: list[Adjustment], today: date) -> list[str]:
+    found = [adjustments.age_warning(adjustment, today) for adjustment in ready]
+    for settlement in Settlement.objects.filter(pk__in={a.settlement_id for a in ready} - {None}):
+        if forgiven := settlements.late_charges_to_forgive(settlement):
+            found.append(
+                f"Settlement {settlement} also forgives {dollars(forgiven)} of late charges, "
+                "which the totals below leave out."
+            )
+    return list(dict.fromkeys(filter(None, found)))
 
 
 def _totals(ready: Iterable[Adjustment]) -> dict[str, Any]:

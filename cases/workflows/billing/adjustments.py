@@ -78,11 +78,15 @@ def approve(
             by_account[adjustment.account].add(adjustment.pk)
     reason = reason.strip()
     with transaction.atomic():
+        # Posting a settlement or a reply redrafts what depends on it, such as a late charge.
+        others = [pk for pks in by_account.values() for pk in pks] if settled or replies else []
+        were_drafts = set(Adjustment.objects.filter(pk__in=others, state=State.DRAFT))
         letters = [settlements.approve(actor, s, delivery) for s in sorted(settled, key=str)]
         letters += [_post_reply(actor, credit, delivery) for credit in replies.values()]
         for account in sorted(by_account, key=lambda account: account.pk):  # one lock order
             with step(actor, account, access.APPROVERS) as change:
-                chosen = list(change.account.adjustments.filter(pk__in=by_account[account]))
+                found = change.account.adjustments.filter(pk__in=by_account[account])
+                chosen = [_as_redrafted(a) if a in were_drafts else a for a in found]
                 letters += _post_all(change, chosen, delivery, reason)
     return letters
 
@@ -137,6 +141,25 @@ def _bill_date(adjustment: Adjustment) -> date | None:
         return None
     dates = [i.billed_on for i in account.invoices.all() if i.period == period and not i.voided_at]
     return min(dates, default=period.billed_on(account.bill_day))
+
+
+def _as_redrafted(chosen: Adjustment) -> Adjustment:
+    """The draft that now stands for one that was chosen, if the sum is still the one approved."""
+    if chosen.state != State.SUPERSEDED:
+        return chosen
+    same = chosen.account.adjustments.filter(
+        state=State.DRAFT,
+        kind=chosen.kind,
+        period=chosen.period,
+        invoice=chosen.invoice_id,
+        claim=chosen.claim_id,
+        amount=chosen.amount,
+    )
+    if redrafted := same.first():
+        return redrafted
+    raise Refusal(
+        f"{chosen.number} changes once the others are posted. Select them again without it."
+    )
 
 
 def _post_reply(actor: Actor, chosen: Adjustment, delivery: Delivery) -> Notice:

@@ -6,9 +6,18 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import QuerySet
 
 from cases.ledger import receivable
-from cases.models import Adjustment, ChargePayment, Customer, Invoice, Remittance, Upload
+from cases.models import (
+    Adjustment,
+    ChargePayment,
+    Customer,
+    Invoice,
+    Remittance,
+    Settlement,
+    Upload,
+)
 from cases.record import access, history
 from cases.record.access import Actor
 from cases.workflows import values
@@ -91,6 +100,7 @@ def void_remittance(actor: Actor, remittance: Remittance, reason: str) -> None:
 def oldest_first(customer: Customer, cash: Decimal, billed_by: date) -> list[Advice]:
     """How cash with no advice is applied. It passes over what open claims withhold."""
     billed = Invoice.objects.live().filter(account__customer=customer, billed_on__lte=billed_by)
+    billed = _settled_for(customer, cash, billed)
     advice = []
     for invoice in (
         receivable.with_balance(billed).filter(balance__gt=0).order_by("due", "billed_on", "pk")
@@ -102,6 +112,21 @@ def oldest_first(customer: Customer, cash: Decimal, billed_by: date) -> list[Adv
             advice.append(Advice(invoice, part))
             cash -= part
     return advice
+
+
+def _settled_for(customer: Customer, cash: Decimal, billed: QuerySet[Invoice]) -> QuerySet[Invoice]:
+    """The invoices of a settlement that has exactly this sum left to pay, or else all of them.
+
+    A settlement puts its invoices' due date off, so other bills would take its money first.
+    """
+    for settlement in customer.settlements.filter(state=Settlement.State.APPROVED).order_by(
+        "pay_by", "pk"
+    ):
+        settled = billed.filter(pk__in=settlement.adjustments.values("invoice"))
+        unpaid = receivable.with_balance(settled).filter(balance__gt=0)
+        if sum(receivable.exact(invoice.balance) for invoice in unpaid) == cash:
+            return settled
+    return billed
 
 
 def _locked(remittance: Remittance) -> Remittance:

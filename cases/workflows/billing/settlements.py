@@ -188,6 +188,14 @@ def undo(actor: Actor, settlement: Settlement, reason: str) -> None:
                 )
 
 
+def late_charges_to_forgive(settlement: Settlement) -> Decimal:
+    """What approving it would credit beyond its drafts."""
+    if settlement.keeps_late_charges or settlement.state != State.DRAFT:
+        return ZERO
+    settled = Invoice.objects.filter(pk__in=settlement.adjustments.values("invoice"))
+    return sum(map(_late_charges_owed, settled), ZERO)
+
+
 def _late_charges_owed(invoice: Invoice) -> Decimal:
     paid = receivable.total_of(ChargePayment.objects.live().filter(adjustment__invoice=invoice))
     return max(

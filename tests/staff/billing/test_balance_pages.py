@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 from accessaudit.web import statements
 from cases.ledger import receivable
 from cases.models import Adjustment, Remittance, Settlement
-from cases.workflows.billing import claim_decisions, claims, corrections, invoices
+from cases.workflows.billing import claim_decisions, claims, corrections, invoices, settlements
 from tests.workflows.billing.bills import bill, lines, open_account
 from tests.world import P
 
@@ -153,3 +153,12 @@ def test_the_month_end_workbook_and_the_aging_report_count_credit_balances(world
     exposure = client.get(url("month_end"), {"last": "3/31/2025", "part": "exposure"})
     assert "-$77.00" in exposure.text.replace("−", "-")
     assert client.get(url("reports")).context["reports"]["receivables"].rows[-1].balance == 1860
+
+
+def test_the_approver_of_a_settlement_is_told_of_the_late_charges_forgiven(world, bills, sign_in):
+    account, today = bills[0].account, world.actor().today(world.company)
+    world.sweep(account, "2025-03-10")
+    world.approve(account, "2025-03-10")
+    settlement = settlements.propose(world.actor(), bills[:1], Decimal(2000), today)
+    approval = f"{url('adjustments_approve')}?adjustment={settlement.adjustments.get().pk}"
+    assert "also forgives $21.80 of late charges" in sign_in("manager").get(approval).text

@@ -296,3 +296,40 @@ def test_the_journal_splits_a_rerating_by_jurisdiction_under_the_companys_codes(
         world.approve(account, day)
     lines = [line[2:6] for line in MonthEnd(world.company, D("2025-02-28")).journal]
     assert lines == 2 * [("Interstate", "1180", "5082", 50), ("Intrastate", "5080", "1180", -330)]
+
+
+@pytest.mark.parametrize(("cash", "left"), [(2000, [0, 2180]), (1999, [2000, 181])])
+def test_the_exact_sum_of_a_settlement_pays_it_before_a_bill_due_sooner(
+    world, account, invoice, cash, left
+):
+    later = bill(world, account, "2025-02")
+    settlement = settlements.propose(
+        world.actor("2025-03-02"), [invoice], Decimal(2000), D("2025-05-01")
+    )
+    settlements.approve(world.actor("2025-03-02", "manager"), settlement)
+    remittances.record_remittance(world.actor("2025-03-03"), world.customer, Decimal(cash))
+    assert [receivable.balance(each) for each in (invoice, later)] == left
+
+
+def test_a_reply_is_approved_together_with_the_late_charge_that_it_redrafts(world, account, claim):
+    decision = claim_decisions.Decision(claim, Decimal(100), "In part.", False)
+    claim_decisions.resolve_claims(world.actor("2025-03-10"), [decision])
+    adjustments.approve(
+        world.actor("2025-03-10", "manager"), account.adjustments.filter(state="draft")
+    )
+    standing = account.adjustments.exclude(state="superseded")
+    assert {a.kind: (a.state, a.amount) for a in standing} == {
+        "claim_credit": ("posted", -100),
+        "late_charge": ("posted", Decimal("20.80")),
+    }
+
+
+def test_a_late_charge_is_not_approved_with_the_settlement_that_forgives_it(
+    world, account, invoice
+):
+    world.sweep(account, "2025-03-10")
+    settlements.propose(world.actor("2025-03-10"), [invoice], Decimal(2000), D("2025-05-01"))
+    drafts = account.adjustments.filter(state="draft")
+    with pytest.raises(Refusal, match="changes once the others are posted"):
+        adjustments.approve(world.actor("2025-03-10", "manager"), drafts)
+    assert not account.adjustments.filter(state="posted").exists()
