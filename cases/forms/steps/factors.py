@@ -117,7 +117,9 @@ class Dispute(LetterStep):
 
     def fit(self) -> None:
         context = self.target.context
-        first = exposure.likely_start(context.change.ledger(), context.key, context.on)
+        # A report that came after the case opened is not the one that the case questions.
+        asked_on = context.case.opened_on if context.case else context.on
+        first = exposure.likely_start(context.change.ledger(), context.key, asked_on)
         self.initial.setdefault("contested_from", first)
         if rule := context.rules.dispute:
             self.fields["ground"].choices = [(g, GROUNDS[g]) for g in rule.grounds]  # type: ignore[attr-defined]
@@ -130,9 +132,15 @@ class TermsStep(Step):
     retroactive = forms.BooleanField(label="Apply it from the start of the quarter", required=False)
 
     def fit(self) -> None:
-        rule = self.target.context.rules.agreement
-        if not (rule and rule.reaches_quarter_start):
+        context = self.target.context
+        rule, first = context.rules.agreement, context.account.prospective_from(context.on)
+        reach = f"If it is agreed today, it governs from {first.label}"
+        if rule and rule.reaches_quarter_start:
+            reach += ", unless you apply it from the start of the quarter."
+        else:
+            reach += ". Under this tariff, an agreed factor does not reach back to past bills."
             self.drop("retroactive")
+        self.fields["value"].help_text = reach
 
 
 @register

@@ -2,6 +2,8 @@ from decimal import Decimal
 
 import pytest
 
+from cases.forms.steps.base import Target
+from cases.forms.steps.factors import Agree, Dispute
 from cases.record.access import Actor
 from cases.reports import exposure
 from cases.workflows.audits import completion, conduct
@@ -55,3 +57,13 @@ def test_a_report_that_waits_to_change_the_factor_is_the_one_in_question(
     assert case.notices.get().content["particulars"] == [
         ["Your latest report", f"{waiting}% from July 2025, received June 10, 2025"]
     ]
+
+
+def test_the_forms_of_a_case_say_which_periods_they_reach(world):
+    account = world.account("blue-ridge-ga")
+    filings.file_factor(world.actor("2025-04-10"), account, PIU, 80)
+    case = data_requests.request_data(world.actor("2025-05-02"), account, PIU).case
+    filings.file_factor(world.actor("2025-05-20"), account, PIU, 62)
+    target = Target(world.actor("2025-05-21"), account, PIU, case)
+    assert Dispute(target=target).initial["contested_from"] == P("2025-04")
+    assert "governs from June 2025" in Agree(target=target).fields["value"].help_text
