@@ -42,6 +42,14 @@ def test_numbers_place_an_email(world, case, receive):
     assert receive(eml(f"AB{case} AC-7731", From=STRANGER)).status == "Waiting"
 
 
+def test_a_ban_places_an_email(world, receive):
+    account, short = world.account(ban="912-K01-5101"), world.account(ban="30301")
+    world.add_customer("Rival Wireless")
+    assert receive(eml("Disputes on 912-k01-5101.", From=STRANGER)).account == account
+    assert receive(eml(text=f"Atlanta, GA {short}", From=STRANGER)).customer is None
+    assert receive(eml(f"{account}", From="pat@rival.example")).account is None
+
+
 def test_a_number_of_another_customer_or_company_is_ignored(world, case, receive):
     rival = world.account(customer=world.add_customer("Rival Wireless"))
     assert receive(eml(f"{case}", From="pat@rival.example")).topic == rival

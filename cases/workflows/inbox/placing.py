@@ -84,8 +84,12 @@ def _clues(company: Company, email: Email) -> Iterator[Place]:
         failed = email.failed_addresses[:MOST_LOOKED_UP]
         senders = [c for address in failed for c in customers_of(company, address)]
     yield _by_thread(company, email)
-    for text in (" ".join(each.subject for each in emails), email.text):
+    texts = (" ".join(each.subject for each in emails), email.text)
+    for text in texts:
         yield _common([Place.of(row, FiledBy.NUMBER) for row in _quoted(company, text, senders)])
+    if email.kind != "bounce":
+        for text in texts:
+            yield _common([Place.of(a, FiledBy.NUMBER) for a in _accounts(company, text, senders)])
     if len(set(senders)) == 1:
         accounts = senders[0].accounts.all()[:2]
         yield Place.of(accounts[0] if len(accounts) == 1 else senders[0], FiledBy.SENDER)
@@ -113,11 +117,21 @@ def _quoted(company: Company, text: str, senders: list[Customer]) -> Iterator[Ta
         ids = [int(number) for letters, number in numbers if letters.upper() == prefix]
         yield from model.objects.filter(theirs, pk__in=ids).select_related("account__customer")
     if senders:
-        # Short numbers are left out: they are as likely to be years or amounts.
-        words = dict.fromkeys(REFERENCE.findall(text.upper()))
-        references = [word for word in words if re.search(r"\d", word)][:MOST_LOOKED_UP]
         claims = Claim.objects.alias(upper=Upper("reference")).select_related("account__customer")
-        yield from claims.filter(theirs, upper__in=references)
+        yield from claims.filter(theirs, upper__in=_references(text))
+
+
+def _accounts(company: Company, text: str, senders: list[Customer]) -> list[Account]:
+    """Those whose BANs a text quotes. A few bare digits could as well be a ZIP code."""
+    bans = [word for word in _references(text) if len(word) >= 10 or not word.isdigit()]
+    accounts = company.accounts.filter(customer__in=senders) if senders else company.accounts.all()
+    return list(accounts.alias(upper=Upper("ban")).filter(upper__in=bans))
+
+
+def _references(text: str) -> list[str]:
+    """Short numbers are left out: they are as likely to be years or amounts."""
+    words = dict.fromkeys(REFERENCE.findall(text.upper()))
+    return [word for word in words if re.search(r"\d", word)][:MOST_LOOKED_UP]
 
 
 def _common(places: list[Place]) -> Place:
