@@ -13,7 +13,6 @@ Choices = Mapping[str, str | int]
 
 
 @lru_cache(maxsize=4096)  # it is also asked of the words in a column's cells
-@lru_cache(maxsize=4096)  # it is also asked of the words in a column's cells
 def header_key(heading: str) -> str:
     """A heading without its case, spacing and punctuation."""
     return re.sub(r"[\W_]+", "", heading[:LONGEST_HEADING].casefold())

@@ -44,7 +44,8 @@ class Proposal(NamedTuple):
         """As the customer would read it."""
         if self.credit is None:
             return ""
-        return f"{self.reason} See section {self.clause}." if self.clause else self.reason
+        sections = "sections" if ", " in self.clause else "section"
+        return f"{self.reason} See {sections} {self.clause}." if self.clause else self.reason
 
 
 def propose(claims: Iterable[Claim], now: datetime) -> dict[Claim, Proposal]:

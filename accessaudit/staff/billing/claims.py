@@ -29,13 +29,18 @@ from cases.workflows.billing import claim_clocks, claim_contests, claim_decision
 from cases.workflows.casework import assignments
 from tariffs.terms import dollars
 
+
+def standing(claim: Claim) -> str:
+    return "Awaits approval" if claim.awaits_approval else claim.get_state_display()
+
+
 NUMBER = Column("Claim", "number", "pk", "code", address)
 PARTICULARS = (
     Column("Received", "received_on", "received_on", "date"),
     Column("Disputed", "amount", "amount", "money"),
     Column("Withheld", "withheld", "withheld", "money"),
     Column("Credited", lambda c: c.credit if c.closed_on else None, "credit", "money"),
-    Column("State", "get_state_display", "state", "badge"),
+    Column("State", standing, "state", "badge"),
 )
 SHORT_COLUMNS = (NUMBER, *PARTICULARS)
 COLUMNS = (
