@@ -52,6 +52,14 @@ class Summaries(Table[Summary]):
             "2025-01",
             fallbacks=("period", "month", "bill period"),
             holds=content.periods,
+            unless=("from_date",),
+        ),
+        Field(
+            "from_date",
+            help="In place of the period: the first day of this row's usage.",
+            fallbacks=(("usage from", "usage from date", "period start"), "from date"),
+            holds=content.dates,
+            extra=True,
         ),
         Field(
             "end_office",
@@ -160,7 +168,13 @@ class Summaries(Table[Summary]):
                         self.reject(cells, refusal)
 
     def _period(self, cells: Cells) -> tuple[Account, Period]:
-        return self.directory.account(cells["account"]), given(cells.period("period"))
+        account = self.directory.account(cells["account"])
+        if period := cells.period("period"):
+            return account, period
+        if not (first_day := cells.day("from_date")):
+            raise Refusal("Give the period, or the first day of the usage.")
+        # A row can start partway through a period, as it does at a change of rate.
+        return account, account.period_of(first_day)
 
     def _place(self, cells: Cells) -> Place:
         cells.shown["end_office"] = office = self.directory.office_name(cells["end_office"])
@@ -184,7 +198,7 @@ class Summaries(Table[Summary]):
         """The lines that could not be read, by as much as they show of where they belong."""
         found: dict[tuple[int, Period], dict[Place | None, int]] = defaultdict(dict)
         for cells in self.rows:
-            if cells.line in self.rejected and cells.row["period"]:
+            if cells.line in self.rejected and (cells.row["period"] or cells.row["from_date"]):
                 with suppress(Refusal, SheetError):
                     account, period = self._period(cells)
                     found[account.pk, period].setdefault(None, cells.line)

@@ -104,6 +104,18 @@ def test_usage_with_what_was_billed(desk):
     assert "billed at 70% interstate and is now 80%" in account.adjustments.get().reason
 
 
+def test_usage_by_its_first_day_goes_to_the_period_that_holds_that_day(desk):
+    account = desk.world.account(bill_day=15)
+    desk.load(
+        "usage",
+        "BAN,From Date,Thru Date,Direction,MOU",
+        "BAN-1,06/15/2025,06/30/2025,ORIG,100",
+        "BAN-1,07/01/2025,07/14/2025,ORIG,50",
+    )
+    traffic = desk.world.ledger(account, "2089-01-01").traffic
+    assert sum(total.seconds for total in traffic[P("2025-06")]) == 9000
+
+
 def test_a_corrected_total_replaces_the_first_until_it_is_withdrawn(desk):
     account = desk.account()
     lines = (USAGE, "BAN-1,2025-01,O,,100", "BAN-1,2025-02,O,,200")

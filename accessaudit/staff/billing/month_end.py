@@ -76,7 +76,8 @@ def month_end(request: Request) -> HttpResponse:
     day = min(
         given.get("last") or (request.today if given.get("first") else last_month), request.today
     )
-    report = MonthEnd(request.company, day, min(given.get("first") or day.replace(day=1), day))
+    first = min(given.get("first") or day.replace(day=1), day)
+    report = MonthEnd(request.company, day, first)
     if request.GET.get("export") == "xlsx":
         return serve_month_end(report)
     if request.GET.get("part") == "exposure":  # loaded by itself, since each open case is rated
@@ -85,7 +86,7 @@ def month_end(request: Request) -> HttpResponse:
     sheets = (report.aging_table(), report.roll_table(), report.journal_table())
     context = {
         "title": "Month-end",
-        "form": form,
+        "form": form if form.errors else SpanForm(initial={"first": first, "last": day}),
         "report": report,
         "tables": [_shown(sheet) for sheet in sheets],
         "opening": sum(roll.opening for roll in report.roll_forward),
