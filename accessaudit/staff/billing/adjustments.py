@@ -274,7 +274,8 @@ def _same_subject(request: Request, adjustment: Adjustment) -> QuerySet[Adjustme
 
 def _warnings(ready: list[Adjustment], today: date) -> list[str]:
     found = [adjustments.age_warning(adjustment, today) for adjustment in ready]
-    for settlement in Settlement.objects.filter(pk__in={a.settlement_id for a in ready} - {None}):
+    settled = {adjustment.settlement_id for adjustment in ready if adjustment.settlement_id}
+    for settlement in Settlement.objects.filter(pk__in=settled):
         if forgiven := settlements.late_charges_to_forgive(settlement):
             found.append(
                 f"Settlement {settlement} also forgives {dollars(forgiven)} of late charges, "

@@ -100,11 +100,9 @@ def void_remittance(actor: Actor, remittance: Remittance, reason: str) -> None:
 def oldest_first(customer: Customer, cash: Decimal, billed_by: date) -> list[Advice]:
     """How cash with no advice is applied. It passes over what open claims withhold."""
     billed = Invoice.objects.live().filter(account__customer=customer, billed_on__lte=billed_by)
-    billed = _settled_for(customer, cash, billed)
+    unpaid = receivable.with_balance(_settled_for(customer, cash, billed)).filter(balance__gt=0)
     advice = []
-    for invoice in (
-        receivable.with_balance(billed).filter(balance__gt=0).order_by("due", "billed_on", "pk")
-    ):
+    for invoice in unpaid.order_by("due", "billed_on", "pk"):
         if not cash:
             break
         payable = receivable.exact(invoice.balance) - receivable.withheld(invoice)
