@@ -7,7 +7,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, cached_property
 
-from django.db.models import prefetch_related_objects
+from django.db.models import TextField, prefetch_related_objects
+from django.db.models.functions import Cast
 
 from cases.models import Account, BilledPeriod, EndOffice, Usage
 from tariffs.bill import Rating
@@ -301,9 +302,11 @@ def _read_usage(
 ) -> dict[int, list[_Entry]]:
     bill_days = {account.pk: account.bill_day for account in accounts}
     live = Usage.objects.live().filter(account__in=bill_days).order_by("pk")
+    # As text, since Django's reading of a timestamp costs as much as all the rest of the row.
+    entered = Cast("known_at", TextField())
     rows = list(
         (live if periods is None else live.filter(period__in=periods)).values_list(
-            *("account", "period", "day", "known_at", "end_office_id"),
+            *("account", "period", "day", entered, "end_office_id"),
             *("direction", "traffic_class", "jurisdiction", "seconds", "queries"),
         )
     )
@@ -314,5 +317,5 @@ def _read_usage(
     for account, period, day, known_at, office, way, kind, jurisdiction, seconds, queries in rows:
         first, last = (day, day) if day else span(period, bill_days[account])
         traffic = Traffic(offices[office], way, kind, jurisdiction, first, last, seconds, queries)
-        found[account].append((period, traffic, None if day else known_at))
+        found[account].append((period, traffic, None if day else datetime.fromisoformat(known_at)))
     return found
