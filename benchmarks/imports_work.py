@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from decimal import Decimal
 from itertools import count
+from operator import attrgetter
 from random import Random
 from typing import Any
 
@@ -28,7 +29,16 @@ from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, FactorKey
 
 MONTHS = 25
-LINE_COLUMNS = ("end_office", "direction", "jurisdiction", "element", "quantity", "rate", "amount")
+LINE_COLUMNS = (
+    "end_office",
+    "direction",
+    "jurisdiction",
+    "element",
+    "quantity",
+    "miles",
+    "rate",
+    "amount",
+)
 
 
 class Billing:
@@ -62,13 +72,13 @@ class Billing:
         """Seconds until each bill is checked. One line of each has a wrong rate."""
         rows: list[list[Any]] = []
         bills = 0
-        while len(rows) < wanted:
-            account = self._with_usage(self.new_account())
-            for period, lines in zip(self.periods, self._lines(account), strict=True):
-                rows += [[*self._invoice(account, period), *line] for line in lines]
-                bills += 1
+        for bill in self._bills():
+            if len(rows) + len(bill) > wanted:
+                break
+            rows += bill
+            bills += 1
         self._catch_up()
-        seconds = self._time("bill_lines", [*LINE_COLUMNS, "miles"], rows)
+        seconds = self._time("bill_lines", LINE_COLUMNS, rows)
         found = models.BillFinding.objects.filter(cause="rate").values("account", "period")
         if found.distinct().count() != bills:
             raise SystemExit(f"The wrong rate was not found on each of {bills:,} bills.")
@@ -89,11 +99,18 @@ class Billing:
         usage.record_usage(self.opening, account, totals)
         return account
 
-    def _lines(self, account: Account) -> Iterator[list[list[Any]]]:
+    def _bills(self) -> Iterator[list[list[Any]]]:
+        """The rows of one bill after another, on as many new accounts as that takes."""
         import scale_lines  # the first release had no bill lines
 
-        for lines in scale_lines.bills(account, self.periods, wrong=True):
-            yield [[getattr(line, name) for name in (*LINE_COLUMNS, "miles")] for line in lines]
+        while True:
+            account = self._with_usage(self.new_account())
+            ratings = scale_lines.as_billed(account, self.periods)
+            for period, rating in zip(self.periods, ratings, strict=True):
+                yield [
+                    [*self._invoice(account, period), *attrgetter(*LINE_COLUMNS)(line)]
+                    for line in scale_lines.lines_of(rating, wrong=True)
+                ]
 
     def _invoice(self, account: Account, period: Period) -> list[Any]:
         day = period.billed_on()
@@ -113,6 +130,8 @@ class Billing:
         began, worked = time.perf_counter(), time.process_time()
         batch = batches.start(Actor(self.analyst), self.company, kind, [file])
         self._finish(batch)
+        if batch.problem:
+            raise SystemExit(batch.problem)
         previewed = time.perf_counter()
         batches.confirm(Actor(self.analyst), batch)
         self._finish(batch)

@@ -18,9 +18,8 @@ from tariffs.terms import cents, plain, product
 MARKUP = Decimal("1.1")
 
 
-def bills(account: Account, periods: list[Period], wrong: bool) -> Iterator[list[Line]]:
-    ledger = Ledger(account, timezone.now())
-    return (lines_of(ledger.rate_as_billed(period), wrong) for period in periods)
+def as_billed(account: Account, periods: list[Period]) -> Iterator[Rating]:
+    return map(Ledger(account, timezone.now()).rate_as_billed, periods)
 
 
 def bill(change: AccountChange, number: str, rating: Rating, wrong: bool, **dates: date) -> Invoice:

@@ -23,6 +23,7 @@ from tests.route_table import RULES
 from tests.world import World
 
 WRITE = re.compile(r'\s*(?:INSERT (?:OR IGNORE )?INTO|UPDATE|DELETE FROM) "?(\w+)')
+RANDOM_TOKEN = re.compile(r"[A-Za-z0-9]{64}")  # sooner or later, a CSRF token spells a marker
 SCRATCH_TABLES = {"accessaudit_cache", "django_session"}
 _typeset, _typeset_already = pdf._typeset, {}
 
@@ -86,7 +87,7 @@ class Answer(NamedTuple):
 
     @property
     def text(self):
-        return readable(self.body).lower()
+        return RANDOM_TOKEN.sub("", readable(self.body)).lower()
 
 
 @dataclass
