@@ -13,6 +13,8 @@ from tempfile import TemporaryDirectory
 import beside
 from django.core.management import call_command
 
+from accessaudit.celery import spare_the_collector
+
 LINES_SECONDS = 60  # for 100,000
 
 
@@ -33,6 +35,7 @@ def main() -> int:
         call_command("migrate", verbosity=0)
         import imports_work  # it imports models, so it waits for the settings
 
+        spare_the_collector()  # as in the workers, which run imports
         company = imports_work.Billing()
         company.import_invoices(args.invoices)
         if args.lines and not beside.is_first_release():  # which had no bill lines

@@ -2,6 +2,7 @@ import gc
 from datetime import UTC, datetime
 
 import pytest
+from django.core.cache import caches
 from django.test import Client
 from hypothesis import HealthCheck, settings
 
@@ -22,6 +23,12 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     gc.freeze()  # the modules and tests stay to the end, so the collector need not look at them
+
+
+@pytest.fixture(autouse=True)
+def _forget_results():
+    """Another test's rows had the same ids and dates."""
+    caches["local"].clear()
 
 
 @pytest.fixture

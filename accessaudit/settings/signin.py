@@ -40,7 +40,13 @@ CACHES = {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
         "LOCATION": "accessaudit_cache",
         "OPTIONS": {"MAX_ENTRIES": 20_000},
-    }
+    },
+    # For results whose keys change with their facts, so that processes need not agree.
+    "local": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "TIMEOUT": 24 * 60 * 60,
+        "OPTIONS": {"MAX_ENTRIES": 5000},
+    },
 }
 ACCOUNT_RATE_LIMITS = {
     "login": "60/m/ip",  # a whole office may share one address

@@ -37,7 +37,8 @@ def statement_page(
     given = form.cleaned_data if form.is_valid() else {}
     last = given.get("last") or max(request.today, given.get("first") or request.today)
     first = given.get("first") or add_months(last, -MONTHS_SHOWN).replace(day=1)
-    found = statement(customer, first, last)
+    wanted = request.GET.get("export", "")
+    found = statement(customer, first, last, None if wanted in EXPORTS else MOST_SHOWN)
     columns = (
         Column("Date", "on", kind="date"),
         Column("Item", "what", link=lambda entry: link(entry.row) if entry.row else None),
@@ -45,15 +46,14 @@ def statement_page(
         Column("Amount", "amount", kind="money"),
         Column("Balance", "balance", kind="money"),
     )
-    entries = [Entry(first, None, None, "Opening balance", None, found.opening), *found.entries]
-    if (wanted := request.GET.get("export", "")) in EXPORTS:
+    opening = Entry(first, None, None, "Opening balance", None, found.opening)
+    if found.is_cut:
+        opening = opening._replace(on=found.entries[0].on, what="Brought forward")
+    entries = [opening, *found.entries]
+    if wanted in EXPORTS:
         return export(f"Statement of {customer} to {last}", entries, columns, wanted)
-    if earlier := max(len(found.entries) - MOST_SHOWN, 0):
-        carried = entries[earlier]
-        forward = Entry(carried.on, None, None, "Brought forward", None, carried.balance)
-        entries = [forward, *found.entries[earlier:]]
     context |= {
-        "earlier": earlier,
+        "is_cut": found.is_cut,
         "title": "Statement of account",
         "customer": customer,
         "form": form,

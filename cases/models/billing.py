@@ -119,6 +119,7 @@ class Payment(Fact):
 
     class Meta:
         ordering = ["received_on", "pk"]
+        indexes = [models.Index(Upper("reference"), name="payment_reference_any_case")]
         constraints = [models.CheckConstraint(condition=Q(amount__gt=0), name="payment_positive")]
 
     def __str__(self) -> str:

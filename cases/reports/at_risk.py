@@ -66,7 +66,7 @@ def price(rows: Sequence[Any], now: datetime) -> None:
     unpriced = [row for row in rows if row.at_risk is None]
     ids = list(dict.fromkeys(row.case_id for row in unpriced if row.case_id))[:MOST_RATED]
     cases = list(Case.objects.filter(pk__in=ids, kind=Case.Kind.FACTOR).select_related("account"))
-    amounts = {case.pk: found.amount for case, found in exposure.exposures(cases, now)}
+    amounts = {case.pk: found.amount for case, found in exposure.current(cases, now)}
     for row in unpriced:
         if amount := amounts.get(row.case_id):
             row.at_risk = abs(amount)

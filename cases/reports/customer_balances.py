@@ -13,18 +13,15 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet, Sum
+from django.db.models.functions import Round
 
 from cases.ledger.receivable import exact, total_of, with_balance, with_unapplied
 from cases.models import Account, Adjustment, ChargePayment, Customer, Invoice, Payment, Remittance
-from tariffs.calendar import DAY
 from tariffs.payments import ZERO
 from tariffs.terms import dollars
 
 AGE_LIMITS = (0, 30, 60, 90)  # the last day past due of each band but the oldest
 BANDS = ("Not due", "1–30 days", "31–60 days", "61–90 days", "Over 90 days")
-# A large carrier's statement has thousands of rows.
-INVOICE_SHOWN = ("account", "number", "billed_on", "amount", "carried_adjustments")
-PAYMENT_SHOWN = ("received_on", "amount", "reference", "invoice__account", "invoice__number")
 Customers = QuerySet[Customer]
 
 
@@ -53,21 +50,27 @@ class Movements:
 
     def __init__(self, customers: Customers, first: date = date.min, last: date = date.max) -> None:
         days, ids = (first, last), customers.order_by().values("pk")
+        # Most installations have one company. Its totals are several times as quick with no joins.
+        are_all = not Customer.objects.exclude(pk__in=ids).exists()
+
+        def theirs(path: str) -> Q:
+            return Q() if are_all else Q(**{f"{path}__in": ids})
+
         self.invoices = Invoice.objects.live().filter(
-            account__customer__in=ids, billed_on__range=days
+            theirs("account__customer"), billed_on__range=days
         )
         self.adjustments = Adjustment.objects.filter(
-            account__customer__in=ids, effective_on__range=days
+            theirs("account__customer"), effective_on__range=days
         )
         self.remittances = Remittance.objects.live().filter(
-            customer__in=ids, received_on__range=days
+            theirs("customer"), received_on__range=days
         )
         # The others are parts of remittances.
         self.lone_payments = Payment.objects.live().filter(
-            invoice__account__customer__in=ids, remittance=None, received_on__range=days
+            theirs("invoice__account__customer"), remittance=None, received_on__range=days
         )
         self.charge_payments = ChargePayment.objects.live().filter(
-            remittance__customer__in=ids, received_on__range=days
+            theirs("remittance__customer"), received_on__range=days
         )
 
     def net(self) -> Decimal:
@@ -89,7 +92,7 @@ def balances(customers: Customers, day: date) -> list[Balance]:
     found: dict[int, Balance] = defaultdict(Balance)
     moved = Movements(customers, last=day)
     outside = _outside_invoices(moved, day)
-    unsettled = with_balance(moved.invoices, day).exclude(balance=0).order_by()
+    unsettled = with_balance(_not_paid_exactly(moved, day), day).order_by()
     columns = ("account__customer", "account", "due", "balance", "disputed")
     for customer, account, due, balance, disputed in unsettled.values_list(*columns):
         if (owed := exact(balance)) < 0:
@@ -113,6 +116,15 @@ def balances(customers: Customers, day: date) -> list[Balance]:
 def balance_of(customer: Customer, day: date) -> Balance:
     found = balances(Customer.objects.filter(pk=customer.pk), day)
     return found[0] if found else Balance(customer)
+
+
+def _not_paid_exactly(moved: Movements, day: date) -> QuerySet[Invoice]:
+    """Those that can have a balance. One pass finds them sooner than working out every balance."""
+    counts = Q(payments__voided_at=None, payments__received_on__lte=day)
+    paid = Round(Sum("payments__amount", filter=counts, default=ZERO), 2)
+    unequal = moved.invoices.order_by().values("pk").alias(paid=paid).exclude(paid=F("amount"))
+    credited = moved.adjustments.order_by().exclude(applied_to=None).values("applied_to")
+    return moved.invoices.filter(pk__in=unequal.union(credited))
 
 
 def _outside_invoices(moved: Movements, day: date) -> dict[tuple[int, int], Decimal]:
@@ -140,37 +152,43 @@ class Entry(NamedTuple):
 
 
 class Statement(NamedTuple):
-    opening: Decimal
+    opening: Decimal  # before the first of `entries`
     entries: list[Entry]
     closing: Balance
+    is_cut: bool = False
 
 
-def statement(customer: Customer, first: date, last: date) -> Statement:
+def statement(customer: Customer, first: date, last: date, most: int | None = None) -> Statement:
+    """With `most`, only that many of the latest entries are listed."""
     one = Customer.objects.filter(pk=customer.pk)
-    running = opening = Movements(one, last=first - DAY).net()
+    found = sorted(_entries(Movements(one, first, last), most), key=lambda entry: entry.on)
+    shown = found[-most:] if most else found
+    moved = sum((entry.amount or ZERO for entry in shown), ZERO)
+    running = opening = Movements(one, last=last).net() - moved
     entries = []
-    for entry in sorted(_entries(Movements(one, first, last)), key=lambda entry: entry.on):
+    for entry in shown:
         running += entry.amount or ZERO
         entries.append(entry._replace(balance=running))
-    return Statement(opening, entries, balance_of(customer, last))
+    return Statement(opening, entries, balance_of(customer, last), len(shown) < len(found))
 
 
-def _entries(moved: Movements) -> Iterator[Entry]:
-    for invoice in moved.invoices.only(*INVOICE_SHOWN).prefetch_related("account").order_by("pk"):
+def _entries(moved: Movements, most: int | None) -> Iterator[Entry]:
+    def latest(rows: QuerySet[Any], day: str) -> Iterator[Any]:
+        """One more than is wanted, which shows that there are others."""
+        return reversed(list(rows.order_by(f"-{day}", "-pk")[: most and most + 1]))
+
+    for invoice in latest(moved.invoices.select_related("account"), "billed_on"):
         what, carried = f"Invoice {invoice}", invoice.carried_adjustments
         if carried:
             what += f" of {dollars(invoice.amount)}, less {dollars(carried)} shown earlier"
         yield Entry(invoice.billed_on, invoice, invoice.account, what, invoice.amount - carried)
-    for row in (
-        moved.adjustments.exclude(amount=0).select_related("account", "invoice").defer("trace")
-    ):
-        assert row.effective_on and row.amount
+    adjustments = moved.adjustments.exclude(amount=0).select_related("account", "invoice")
+    for row in latest(adjustments.defer("trace"), "effective_on"):
         what = f"{row.get_kind_display()} {row}, for {row.subject}"
         yield Entry(row.effective_on, row, row.account, what, row.amount)
-    payments = moved.lone_payments.select_related("invoice").only(*PAYMENT_SHOWN)
-    for payment in payments.prefetch_related("invoice__account"):
+    for payment in latest(moved.lone_payments.select_related("invoice__account"), "received_on"):
         what = f"Payment {payment.reference}".strip() + f" on invoice {payment.invoice}"
         yield Entry(payment.received_on, payment, payment.invoice.account, what, -payment.amount)
-    for remittance in moved.remittances.order_by("pk"):
+    for remittance in latest(moved.remittances, "received_on"):
         what = f"Payment {remittance.reference or remittance}"
         yield Entry(remittance.received_on, remittance, None, what, -remittance.amount)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.core.cache import caches
 from django.db.models import prefetch_related_objects
 
 from cases.ledger.account import Ledger, Stake
@@ -117,6 +118,28 @@ def exposures(cases: Sequence[Case], now: datetime) -> list[tuple[Case, Exposure
         periods.update(questioned(case, ledger)[0].through(case.account.period_of(ledger.today)))
     Ledger.load_usage(ledgers, sorted(periods))
     return [(case, found) for case, ledger in pairs if (found := exposure(case, ledger))]
+
+
+def current(cases: Sequence[Case], now: datetime) -> list[tuple[Case, Exposure]]:
+    """The same for the present, rating a case again only on a new day or when its account changes.
+
+    People come back to Today after every task, and most of its cases are then as they were.
+    """
+    prefetch_related_objects(cases, "account__company")
+    keys = {case: _cache_key(case, now) for case in cases}
+    known = caches["local"].get_many(keys.values())
+    if stale := [case for case in cases if keys[case] not in known]:
+        rated = dict(exposures(stale, now))
+        fresh = {keys[case]: rated.get(case) for case in stale}
+        caches["local"].set_many(fresh)
+        known |= fresh
+    return [(case, known[key]) for case, key in keys.items() if known[key]]
+
+
+def _cache_key(case: Case, now: datetime) -> str:
+    account = case.account
+    changed = account.changed_at or now
+    return f"exposure:{case.pk}:{account.company.date_at(now)}:{changed.isoformat()}"
 
 
 def _over_filed(ledger: Ledger, stake: Stake) -> Decimal | None:

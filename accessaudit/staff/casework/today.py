@@ -92,7 +92,7 @@ def case_stakes(request: Request) -> HttpResponse:
     if _wants_own(request):
         cases = cases.filter(Q(owner=request.user) | Q(owner=None))
     newest = list(cases.select_related("account__customer")[: at_risk.MOST_RATED])
-    priced = exposure.exposures(newest, request.actor.now)
+    priced = exposure.current(newest, request.actor.now)
     context = {
         "priced": sorted(priced, key=lambda pair: abs(pair[1].amount or Decimal(0)), reverse=True),
         "total": exposure.total(exposure.amount for _, exposure in priced),

@@ -12,7 +12,7 @@ from cases.ledger import receivable
 from cases.models import Adjustment, Remittance, Settlement
 from cases.workflows.billing import claim_decisions, claims, corrections, invoices, settlements
 from tests.workflows.billing.bills import bill, lines, open_account
-from tests.world import P
+from tests.world import D, P, World
 
 pytestmark = pytest.mark.usefixtures("in_june_2025")
 
@@ -131,9 +131,16 @@ def test_a_long_statement_brings_its_earlier_items_forward(world, bills, sign_in
     shown = [row for row, _ in page.context["table"]["rows"]]
     assert [row.balance for row in shown] == [2180, 4360, 1860]
     assert shown[0].what == "Brought forward"
-    assert "the 1 earlier item," in page.text
+    assert "These are the latest items." in page.text
     exported = client.get(reverse("portal:statement"), span | {"export": "csv"})
     assert len(exported.text.splitlines()) == 5
+
+
+def test_totals_leave_out_another_company(world, bills, sign_in):
+    other = World("Other Telephone")
+    invoices.record_invoice(other.actor(), other.account(), "X", Decimal(7), due=D("2025-12-01"))
+    for client, owed in ((sign_in("read_only"), 4360), (sign_in(other.users["read_only"]), 7)):
+        assert client.get(url("reports")).context["reports"]["receivables"].rows[-1].balance == owed
 
 
 def test_the_month_end_workbook_and_the_aging_report_count_credit_balances(world, bills, sign_in):

@@ -45,6 +45,13 @@ def test_drafts_wait_for_those_who_can_approve_them(world, desk):
     assert "In open cases: $8,659.60" in desk.get("case_stakes", whose="everyone").text
 
 
+def test_a_cases_stake_follows_its_account(world, desk):
+    account = world.audited_case().account
+    assert "In open cases: $8,659.60" in desk.on("2025-07-02").get("case_stakes").text
+    world.usage(account, "2025-04..2025-07", day="2025-07-02", intrastate=400_000)
+    assert "In open cases: $17,319.20" in desk.get("case_stakes").text
+
+
 def test_mine_leaves_out_other_peoples_work(world, desk):
     world.audited_case()
     desk.on("2025-06-20", "manager")
