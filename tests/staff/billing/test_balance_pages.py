@@ -9,7 +9,8 @@ from python_calamine import CalamineWorkbook
 
 from accessaudit.web import statements
 from cases.ledger import receivable
-from cases.models import Adjustment, Remittance, Settlement
+from cases.models import Adjustment, Case, Remittance, Settlement
+from cases.reports.month_end import MonthEnd
 from cases.workflows.billing import claim_decisions, claims, corrections, invoices, settlements
 from tests.workflows.billing.bills import bill, lines, open_account
 from tests.world import D, P, World
@@ -169,3 +170,12 @@ def test_the_approver_of_a_settlement_is_told_of_the_late_charges_forgiven(world
     settlement = settlements.propose(world.actor(), bills[:1], Decimal(2000), today)
     approval = f"{url('adjustments_approve')}?adjustment={settlement.adjustments.get().pk}"
     assert "also forgives $21.80 of late charges" in sign_in("manager").get(approval).text
+
+
+def test_month_end_counts_a_case_until_the_day_that_it_closed(world):
+    case = world.audited_case()
+    Case.objects.filter(pk=case.pk).update(
+        closed_on=D("2025-07-10"), stage=Case.Stage.CLOSED, outcome=Case.Outcome.WITHDRAWN
+    )
+    assert [exposed.row for exposed in MonthEnd(world.company, D("2025-06-30")).exposure] == [case]
+    assert MonthEnd(world.company, D("2025-07-31")).exposure == []
