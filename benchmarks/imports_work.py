@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from decimal import Decimal
 from itertools import count
-from operator import attrgetter
 from random import Random
 from typing import Any
 
@@ -29,16 +28,6 @@ from tariffs.periods import Period
 from tariffs.terms import DIRECTIONS, FactorKey
 
 MONTHS = 25
-LINE_COLUMNS = (
-    "end_office",
-    "direction",
-    "jurisdiction",
-    "element",
-    "quantity",
-    "miles",
-    "rate",
-    "amount",
-)
 
 
 class Billing:
@@ -70,6 +59,8 @@ class Billing:
 
     def audit_lines(self, wanted: int) -> float:
         """Seconds until each bill is checked. One line of each has a wrong rate."""
+        from cases.workflows.billing.bill_lines import Line  # the first release had none
+
         rows: list[list[Any]] = []
         bills = 0
         for bill in self._bills():
@@ -78,7 +69,7 @@ class Billing:
             rows += bill
             bills += 1
         self._catch_up()
-        seconds = self._time("bill_lines", LINE_COLUMNS, rows)
+        seconds = self._time("bill_lines", Line._fields, rows)
         found = models.BillFinding.objects.filter(cause="rate").values("account", "period")
         if found.distinct().count() != bills:
             raise SystemExit(f"The wrong rate was not found on each of {bills:,} bills.")
@@ -108,7 +99,7 @@ class Billing:
             ratings = scale_lines.as_billed(account, self.periods)
             for period, rating in zip(self.periods, ratings, strict=True):
                 yield [
-                    [*self._invoice(account, period), *attrgetter(*LINE_COLUMNS)(line)]
+                    [*self._invoice(account, period), *line]
                     for line in scale_lines.lines_of(rating, wrong=True)
                 ]
 

@@ -72,15 +72,12 @@ def record_lines(actor: Actor, invoice: Invoice, lines: Sequence[Line]) -> None:
         set_lines(change, invoices.touch(change, invoice), lines)
 
 
-def set_lines(
-    change: AccountChange, invoice: Invoice, lines: Sequence[Line], source: Upload | None = None
-) -> bool:
-    """Give an invoice these lines in place of any that it had. False if it has them already."""
+def set_lines(change: AccountChange, invoice: Invoice, lines: Sequence[Line]) -> None:
+    """Give an invoice these lines in place of any that it had, unless it has them already."""
     checked = [line.checked() for line in lines]
     itemized = Itemized(invoice, checked, lines_on_file([invoice])[invoice.pk])
     if itemized.is_new:
-        replace_lines(change, [itemized], source)
-    return itemized.is_new
+        replace_lines(change, [itemized], source=None)
 
 
 def lines_on_file(invoices: Iterable[Invoice]) -> dict[int, list[Line]]:

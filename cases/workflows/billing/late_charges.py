@@ -73,7 +73,7 @@ def _watch_payment(change: AccountChange, invoice: Invoice) -> None:
             change.close_tasks(Task.Kind.CHASE_SETTLEMENT, settlement=settlement)
 
 
-def is_settled_history(account: Account, invoice: Invoice) -> bool:
+def _is_settled_history(account: Account, invoice: Invoice) -> bool:
     """Paid before the account's first load, so any late charge was the billing system's to make."""
     through = account.history_through
     if not through or invoice.billed_on > through:
@@ -108,7 +108,7 @@ def _assess(change: AccountChange, invoice: Invoice) -> Iterator[drafts.Wanted]:
     late: list[Portion] = []
     overpaid: list[Portion] = []
     exempt = (invoice.final and not rule.on_final_bill) or (clock and clock.awaits_receipt)
-    if not (invoice.voided_at or exempt or is_settled_history(change.account, invoice)):
+    if not (invoice.voided_at or exempt or _is_settled_history(change.account, invoice)):
         chargeable = invoice.amount - (invoice.local_taxes if rule.less_local_taxes else 0)
         late = payments.late_portions(
             rules.claims,
