@@ -1,6 +1,6 @@
 """What the rater returns: bill lines, each able to show its own arithmetic."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 from tariffs.factor_history import Factor
 from tariffs.pack import Pack
 from tariffs.periods import Period
-from tariffs.prices import Multiplier, Price
-from tariffs.terms import plain
+from tariffs.prices import Multiplier, Price, Stretch
+from tariffs.terms import plain, plain_ratio
+
+CENT = Decimal("0.01")
 
 
 class Group(NamedTuple):
@@ -21,15 +23,21 @@ class Group(NamedTuple):
     traffic_class: str
 
 
-def _dollars(cents: int) -> Decimal:
-    return Decimal(cents).scaleb(-2)
-
-
 class Line(NamedTuple):
     price: Price
     quantity: Fraction
     multiplier: Multiplier
     cents: int
+
+
+@dataclass(slots=True)
+class Charge:
+    """The lines that one quantity, `count / per`, gives at a stretch's prices."""
+
+    stretch: Stretch
+    count: int
+    per: int
+    cents: list[int]
 
 
 class Note(NamedTuple):
@@ -40,54 +48,71 @@ class Note(NamedTuple):
     readings: tuple[str, ...] = ()
 
 
-class Split(NamedTuple):
+@dataclass(slots=True)
+class Split:
     """Minutes by measured jurisdiction, and the buckets that they went to."""
 
     group: Group
     measured: dict[str, Fraction]
-    buckets: dict[str, Fraction]
+    ratios: dict[str, tuple[int, int]]  # the buckets, unreduced, since few callers look at them
+
+    @property
+    def buckets(self) -> dict[str, Fraction]:
+        return {name: Fraction(*ratio) for name, ratio in self.ratios.items()}
 
     def trace(self) -> dict[str, Any]:
+        office, direction, traffic_class = self.group
         return {
-            **self.group._asdict(),
+            "office": office,
+            "direction": direction,
+            "traffic_class": traffic_class,
             "measured": {name: plain(minutes) for name, minutes in self.measured.items()},
-            "buckets": {name: plain(minutes) for name, minutes in self.buckets.items()},
+            "buckets": {name: plain_ratio(*ratio) for name, ratio in self.ratios.items()},
         }
 
 
-@dataclass
 class Section:
     """The part of a bill for one group of traffic, or one facility."""
 
-    group: Group
-    lines: list[Line] = field(default_factory=list)
-    split: Split | None = None
-    missing: list[str] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    def __init__(self, group: Group) -> None:
+        self.group = group
+        self.charges: list[Charge] = []
+        self.cents = 0
+        self.split: Split | None = None
+        self.missing: list[str] = []
+        self.notes: list[Note] = []
+
+    def charge(self, stretch: Stretch, count: int, per: int) -> None:
+        cents = stretch.cents(count, per)
+        self.charges.append(Charge(stretch, count, per, cents))
+        self.cents += sum(cents)
 
     @cached_property
-    def traced_split(self) -> list[dict[str, Any]]:
-        return [self.split.trace()] if self.split else []
+    def lines(self) -> list[Line]:
+        return [
+            Line(price, quantity, times, cents)
+            for charge in self.charges
+            for quantity in [Fraction(charge.count, charge.per)]
+            for (price, times), cents in zip(charge.stretch.prices, charge.cents, strict=True)
+        ]
 
     @cached_property
-    def cents(self) -> int:
-        return sum([line.cents for line in self.lines])
-
-    @cached_property
-    def traced_lines(self) -> list[dict[str, Any]]:
-        found = []
-        shown, quantity, grouped = None, "", ""
-        for price, count, multiplier, cents in self.lines:
-            if count is not shown:  # a bucket's lines share one quantity
-                shown, quantity = count, plain(count)
-                grouped = f"{Decimal(quantity):,f}"
-            line = price.words.copy()
-            line["office"], line["direction"], line["traffic_class"] = self.group
-            line["quantity"] = quantity
-            line["arithmetic"] = f"{grouped}{multiplier.words} × ${line['rate']}"
-            line["amount"] = str(_dollars(cents))
-            found.append(line)
-        return found
+    def traced(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+        """Its split, if it has one, and its lines."""
+        lines = []
+        office, direction, traffic_class = self.group
+        for charge in self.charges:
+            quantity = plain_ratio(charge.count, charge.per)
+            whole, point, part = quantity.partition(".")
+            grouped = f"{int(whole):,}{point}{part}"
+            for (price, times), cents in zip(charge.stretch.prices, charge.cents, strict=True):
+                line = price.words.copy()
+                line["office"], line["direction"] = office, direction
+                line["traffic_class"], line["quantity"] = traffic_class, quantity
+                line["arithmetic"] = f"{grouped}{times.words} × ${line['rate']}"
+                line["amount"] = str(CENT * cents)
+                lines.append(line)
+        return [self.split.trace()] if self.split else [], lines
 
 
 @dataclass
@@ -116,7 +141,7 @@ class Rating:
     @cached_property
     def total(self) -> Decimal | None:
         """None while any line is unpriced: a partial total would pass for a whole one."""
-        return None if self.missing else _dollars(sum(s.cents for s in self.sections))
+        return None if self.missing else CENT * sum(s.cents for s in self.sections)
 
     def readings(self) -> list[dict[str, str]]:
         """Every reading that this result relies on."""
@@ -124,7 +149,8 @@ class Rating:
         names += [name for factor in self.factors for name in factor.readings]
         names += [name for note in self.notes for name in note.readings]
         cited = self.pack.cite(names)
-        prices = [line.price for line in self.lines if line.price.rate.reading]
+        stretches = (charge.stretch for section in self.sections for charge in section.charges)
+        prices = [price for each in stretches for price, _ in each.prices if price.rate.reading]
         for schedule, name in dict.fromkeys((x.schedule, x.rate.reading) for x in prices):
             cited += schedule.cite([name])
         return cited
@@ -136,8 +162,8 @@ class Rating:
             "total": None if self.total is None else str(self.total),
             "missing": self.missing,
             "factors": [factor.trace() for factor in self.factors],
-            "splits": [split for section in self.sections for split in section.traced_split],
-            "lines": [line for section in self.sections for line in section.traced_lines],
+            "splits": [split for section in self.sections for split in section.traced[0]],
+            "lines": [line for section in self.sections for line in section.traced[1]],
             "readings": self.readings(),
         }
         if notes := self.notes:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from tariffs.factor_history import MEASURED, Factor
-from tariffs.terms import FactorKey
+from tariffs.terms import FactorKey, factor_key
 from tariffs.traffic import Service, Terms
 
 Shares = dict[str, Fraction]
@@ -49,7 +49,7 @@ class Splitter:
 
     def is_measured(self, direction: str, traffic_class: str) -> Factor | None:
         """The PIU, if it gives way to each end office's measured share."""
-        factor = self._look(FactorKey("piu", direction, traffic_class))
+        factor = self._look(factor_key("piu", direction, traffic_class))
         return factor if factor.source == MEASURED else None
 
     def usage(self, direction: str, traffic_class: str, jurisdiction: str) -> Shares:
@@ -65,14 +65,14 @@ class Splitter:
         if jurisdiction == "unknown":
             if self.terms.wireless and direction == "terminating" and self.has(INTER_MTA):
                 access = self._percent(INTER_MTA)
-            piu = self._percent(FactorKey("piu", direction, traffic_class))
+            piu = self._percent(factor_key("piu", direction, traffic_class))
         if access and piu != 100:
             if self._has_plu:
-                plu = self._local(FactorKey("plu", direction, traffic_class))
+                plu = self._local(factor_key("plu", direction, traffic_class))
             if jurisdiction == "ip" and self.terms.call_detail:
                 pvu = HUNDRED
             elif plu != 100:
-                pvu = self._voip(FactorKey("pvu", direction, traffic_class))
+                pvu = self._voip(factor_key("pvu", direction, traffic_class))
         return _shares(access, piu, plu, pvu)
 
     def service(self, service: Service, past_first_quarter: bool) -> Shares:
@@ -86,12 +86,12 @@ class Splitter:
         if "piu" in split_by:
             key = FLAT_PIU
             if not (past_first_quarter and self.has(key) and self._look(key).value is not None):
-                key = FactorKey("piu", service.direction)
+                key = factor_key("piu", service.direction)
             piu = self._percent(key)
         if "plu" in split_by and piu != 100:
-            plu = self._local(FactorKey("plu", service.direction))
+            plu = self._local(factor_key("plu", service.direction))
         if "pvu" in split_by and 100 not in (piu, plu):
-            pvu = self._voip(FactorKey("pvu", service.direction))
+            pvu = self._voip(factor_key("pvu", service.direction))
         return _shares(HUNDRED, piu, plu, pvu)
 
     def _look(self, key: FactorKey) -> Factor:

@@ -90,6 +90,7 @@ class Reports:
 
     def __init__(self, reports: Iterable[Report]) -> None:
         self.all = list(reports)
+        self.by_class = any(report.key.traffic_class for report in self.all)
         self.newest_first: dict[tuple[FactorKey, str], list[Report]] = defaultdict(list)
         for report in sorted(self.all, key=_recency, reverse=True):
             self.newest_first[report.key, report.party].append(report)
@@ -117,6 +118,9 @@ class FactorHistory:
         self.determinations = [
             determination for determination in determinations if self._knows(determination)
         ]
+        self._has_class_facts = reports.by_class or any(
+            determination.key.traffic_class for determination in self.determinations
+        )
 
     @property
     def reports(self) -> list[Report]:
@@ -160,7 +164,7 @@ class FactorHistory:
     def _customer_share(self, key: FactorKey, period: Period, rules: FactorRules | None) -> Factor:
         if not rules:
             return Factor(key, None, "none", f"This tariff has no {key.label}.")
-        scopes = key.scopes
+        scopes = self._scopes(key)
         spans = [r for r in self.determinations if r.key in scopes and r.spans(period)]
         lapsed = None
         for scope in scopes:
@@ -183,7 +187,7 @@ class FactorHistory:
 
     def filed(self, key: FactorKey, period: Period, party: str = "customer") -> Report | None:
         """The report on file for a period, whether or not something outranks it."""
-        for scope in key.scopes:
+        for scope in self._scopes(key):
             if report := next(self._in_effect(scope, period, party), None):
                 return report
         return None
@@ -231,6 +235,10 @@ class FactorHistory:
         return FactorHistory(
             self.pack, reports, determinations, self.moment, self.bill_day, self.call_detail
         )
+
+    def _scopes(self, key: FactorKey) -> tuple[FactorKey, ...]:
+        """Most accounts have no factor for one class, and that halves the search."""
+        return key.scopes if self._has_class_facts else (key.general,)
 
     def _knows(self, fact: Fact) -> bool:
         return fact.known_at <= self._utc and not (fact.voided_at and fact.voided_at <= self._utc)

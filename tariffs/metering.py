@@ -1,19 +1,21 @@
 """A period's quantities, before any factor or rate touches them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil, floor
+from operator import attrgetter
 from typing import NamedTuple
 
 from tariffs.bill import Group
 from tariffs.periods import Period
-from tariffs.terms import plain, product
+from tariffs.terms import half_up, plain
 from tariffs.traffic import Office, Service, Terms, Traffic
 
-SIXTIETH = Fraction(1, 60)
+SECONDS, QUERIES = attrgetter("seconds"), attrgetter("queries")
+FIRST_DAY, LAST_DAY = attrgetter("first_day"), attrgetter("last_day")
 
 
 class Run(NamedTuple):
@@ -30,12 +32,34 @@ class Run(NamedTuple):
         return self.quantity * max(days, 0) / ((self.last_day - self.first_day).days + 1)
 
 
-class Metered(NamedTuple):
-    """One group's traffic of one measured jurisdiction."""
+@dataclass(slots=True)
+class Spread:
+    """A period's minutes or queries, which fall on the days as their rows' `weight` does."""
 
-    minutes: Fraction
-    minute_runs: list[Run]
-    query_runs: list[Run]
+    quantity: Fraction
+    rows: list[Traffic]
+    weight: Callable[[Traffic], Decimal | int]
+    first_day: date
+    last_day: date
+
+    def within(self, first_day: date, last_day: date) -> Fraction:
+        if first_day <= self.first_day and self.last_day <= last_day:
+            return self.quantity
+        runs = [Run(row.first_day, row.last_day, Fraction(self.weight(row))) for row in self.rows]
+        inside = sum(run.within(first_day, last_day) for run in runs)
+        return self.quantity * inside / sum(run.quantity for run in runs)
+
+
+@dataclass(slots=True)
+class Metered:
+    """One group's traffic of one measured jurisdiction. It has minutes, queries or both."""
+
+    minutes: Spread | None
+    queries: Spread | None
+
+    @property
+    def total_minutes(self) -> Fraction:
+        return self.minutes.quantity if self.minutes else Fraction(0)
 
 
 class Usage(NamedTuple):
@@ -56,10 +80,12 @@ def meter(
     active = [Facility(s, months) for s in services if (months := _months(period, terms, s))]
     assumed = terms.pack.rules.assumed_minutes
     lines = [row for f in active if f.service.element in assumed for row in _assumed(terms, f)]
-    groups: dict[tuple[Office, str, str], dict[str, list[Traffic]]] = defaultdict(dict)
+    alike = defaultdict(list)
     for row in (*traffic, *lines):
-        group = groups[row.office, row.direction, row.traffic_class]
-        group.setdefault(row.jurisdiction, []).append(row)
+        alike[row[:4]].append(row)
+    groups: dict[tuple[Office, str, str], dict[str, list[Traffic]]] = defaultdict(dict)
+    for (office, direction, traffic_class, jurisdiction), rows in alike.items():
+        groups[office, direction, traffic_class][jurisdiction] = rows
     rounding = terms.pack.rules.conventions.round_minutes
     usage = [
         Usage(
@@ -72,29 +98,23 @@ def meter(
     return [*usage, *(f for f in active if f.service.element not in assumed)]
 
 
-def add(runs: list[Run], run: Run) -> None:
-    """Join quantities over the same days, so that each rate element has fewer to add up."""
-    if runs and runs[-1][:2] == run[:2]:
-        run = Run(run.first_day, run.last_day, runs.pop().quantity + run.quantity)
-    runs.append(run)
-
-
 def _metered(rows: list[Traffic], rounding: str) -> Metered | None:
     """Minutes are rounded once for the period, and spread back over the days by their seconds."""
-    seconds = sum(row.seconds for row in rows)
-    queries = [Run(r.first_day, r.last_day, Fraction(r.queries)) for r in rows if r.queries]
+    seconds, queries = sum(map(SECONDS, rows)), sum(map(QUERIES, rows))
     if not (seconds or queries):
         return None
-    minutes = product(seconds, SIXTIETH)
-    if rounding != "exact":
-        minutes = Fraction(ceil(minutes) if rounding == "up" else floor(minutes + Fraction(1, 2)))
-    days = [row for row in rows if row.seconds]
-    parts = [minutes]
-    if len(days) > 1:
-        per_second = minutes / Fraction(seconds)
-        parts = [product(row.seconds, per_second) for row in days]
-    runs = [Run(row.first_day, row.last_day, part) for row, part in zip(days, parts, strict=False)]
-    return Metered(minutes, runs, queries)
+    top, bottom = seconds.as_integer_ratio()
+    if rounding == "exact":
+        minutes = Fraction(top, 60 * bottom)
+    elif rounding == "up":
+        minutes = Fraction(-(-top // (60 * bottom)))
+    else:
+        minutes = Fraction(half_up(top, 60 * bottom))
+    days = min(map(FIRST_DAY, rows)), max(map(LAST_DAY, rows))
+    return Metered(
+        Spread(minutes, rows, SECONDS, *days) if seconds else None,
+        Spread(Fraction(queries), rows, QUERIES, *days) if queries else None,
+    )
 
 
 def _months(period: Period, terms: Terms, service: Service) -> Run | None:

@@ -1,5 +1,6 @@
 """Which rates price some traffic on which days. Accounts on the same tariffs share the answers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from tariffs.calendar import spell
 from tariffs.pack import Pack
 from tariffs.rates import NOT_APPLICABLE, UNITS, Rate, Scope, steps
-from tariffs.terms import BUCKETS, plain, product
+from tariffs.terms import BUCKETS, half_up, plain, product
 from tariffs.traffic import Office
 
 
@@ -46,7 +47,7 @@ class Gap(NamedTuple):
     first_day: date
     last_day: date
     cause: str
-    by_contract: bool = False
+    has_rate: bool = False  # one applies, so the traffic cannot be taken to be free
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class Element:
                 found.append(Price(self.schedule, self.bucket, rate, first_day, last_day))
             elif rate.rate != NOT_APPLICABLE:
                 cause = f"{rate.name} is priced by contract (ICB); enter the contract rate."
-                found.append(Gap(first_day, last_day, cause, by_contract=True))
+                found.append(Gap(first_day, last_day, cause, has_rate=True))
         return found
 
 
@@ -137,3 +138,54 @@ class Multipliers(dict[tuple[str, str], Multiplier]):
 
 
 multipliers = lru_cache(maxsize=1024)(Multipliers)
+
+
+class Stretch:
+    """Prices that run over the same days at one office, and so share one quantity."""
+
+    def __init__(self, first_day: date, last_day: date) -> None:
+        self.days = first_day, last_day
+        self.prices: list[tuple[Price, Multiplier]] = []
+        self.gaps: list[Gap] = []
+        self._cents_each: list[tuple[int, int]] = []
+
+    def add(self, price: Price | Gap, office: Office) -> None:
+        if isinstance(price, Gap):
+            self.gaps.append(price)
+            return
+        rate, (dollars, over) = price.rate, price.dollars
+        times = multipliers(office)[rate.unit, rate.role]
+        if times.uncounted and dollars:
+            cause = f"{rate.name} at {office.name} needs the number of {times.uncounted}."
+            self.gaps.append(Gap(*self.days, cause, has_rate=True))
+        else:
+            self.prices.append((price, times))
+            self._cents_each.append((100 * times.top * dollars, times.bottom * over))
+
+    def cents(self, count: int, per: int) -> list[int]:
+        """Each price's charge for `count / per`. Whole numbers are exact, and quick."""
+        return [half_up(count * top, per * bottom) for top, bottom in self._cents_each]
+
+
+def stretches(found: Iterable[Element], office: Office) -> list[Stretch]:
+    """The elements' rate steps, in order."""
+    made: list[Stretch] = []
+    for element in found:
+        for price in element.prices:
+            if not made or made[-1].days != (price.first_day, price.last_day):
+                made.append(Stretch(price.first_day, price.last_day))
+            made[-1].add(price, office)
+    return made
+
+
+@lru_cache(maxsize=16_384)
+def price_list(
+    schedules: tuple[Pack, ...],
+    scope: Scope,
+    units: frozenset[str],
+    days: tuple[date, date],
+    office: Office,
+) -> list[Stretch] | None:
+    """None if no schedule prices this at all."""
+    found = elements(schedules, scope, units, *days)
+    return stretches(found, office) if found else None

@@ -3,20 +3,23 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from datetime import date
 from fractions import Fraction
+from functools import lru_cache
 
 from tariffs import prices, unidentified
-from tariffs.bill import Group, Line, Rating, Section, Split
+from tariffs.bill import Group, Rating, Section, Split
 from tariffs.buckets import ALL, INTRA_MTA, MissingFactor, Shares, Splitter
 from tariffs.factor_history import Factor
-from tariffs.metering import Facility, Run, Usage, add, meter
+from tariffs.metering import Facility, Run, Spread, Usage, meter
 from tariffs.periods import Period
-from tariffs.prices import Element, Gap
+from tariffs.prices import Element, Stretch
 from tariffs.rates import COUNTED_UNITS, MINUTE_UNITS, MONTHLY_UNITS, Scope
-from tariffs.terms import FactorKey, half_up
+from tariffs.terms import FactorKey
 from tariffs.traffic import Office, Service, Terms, Traffic
 
 Lookup = Callable[[FactorKey], Factor]
+Parts = list[tuple[Fraction, Spread | Run]]  # the shares of what was counted that go to a bucket
 BY_MINUTE, BY_QUERY = frozenset(MINUTE_UNITS), frozenset({"query"})
 BY_FACILITY = frozenset(MONTHLY_UNITS | COUNTED_UNITS)
 PCL = FactorKey("pcl")
@@ -73,13 +76,11 @@ class _Pricing:
 
     def _begin(self, office: Office, group: Group) -> None:
         self.office, self.group, self.section = office, group, Section(group)
-        self.multipliers = prices.multipliers(office)
-        self.conditions = self.terms.conditions(office)
 
     def _usage(self, usage: Usage, rater: Rater) -> None:
-        group, owes_local = self.group, False
-        minutes: dict[str, list[Run]] = defaultdict(list)
-        queries: dict[str, list[Run]] = defaultdict(list)
+        owes_local = False
+        minutes: dict[str, Parts] = {}
+        queries: dict[str, Parts] = {}
         for jurisdiction, metered in usage.metered.items():
             try:
                 shares = self._shares(jurisdiction, rater)
@@ -89,19 +90,19 @@ class _Pricing:
             owes_local |= "local" in shares
             for name, share in shares.items():
                 bucket = "local" if name == INTRA_MTA else name
-                for run in metered.minute_runs:
-                    add(minutes[bucket], _scaled(run, share))
-                for run in metered.query_runs:
-                    add(queries[bucket], _scaled(run, share))
+                if metered.minutes:
+                    minutes.setdefault(bucket, []).append((share, metered.minutes))
+                if metered.queries:
+                    queries.setdefault(bucket, []).append((share, metered.queries))
         self.section.split = Split(
-            group,
-            {jurisdiction: metered.minutes for jurisdiction, metered in usage.metered.items()},
-            {bucket: _sum([run.quantity for run in runs]) for bucket, runs in minutes.items()},
+            self.group,
+            {name: metered.total_minutes for name, metered in usage.metered.items()},
+            {bucket: _quantity(parts, date.min, date.max) for bucket, parts in minutes.items()},
         )
         for units, buckets in ((BY_MINUTE, minutes), (BY_QUERY, queries)):
-            for bucket, runs in buckets.items():
+            for bucket, parts in buckets.items():
                 self._free_if_no_rate = bucket == "local" and not owes_local
-                self._bucket(self._scope(bucket), runs, units)
+                self._bucket(self._scope(bucket), parts, units)
 
     def _shares(self, jurisdiction: str, rater: Rater) -> Shares:
         _, direction, traffic_class = self.group
@@ -143,7 +144,8 @@ class _Pricing:
                 self.section.missing.append(f"No {bucket} rate is loaded for {service.element}.")
             for element in found:
                 times = months.quantity if element.rows[0].unit in MONTHLY_UNITS else ALL
-                self._price([element], [months._replace(quantity=service.quantity * share * times)])
+                count = months._replace(quantity=service.quantity * times)
+                self._price_element(element, [(share, count)])
 
     def _unsplit(self, service: Service) -> Shares | None:
         """A charge such as special access belongs wholly to the jurisdiction that prints it."""
@@ -153,18 +155,14 @@ class _Pricing:
         return None
 
     def _scope(self, bucket: str) -> Scope:
-        return Scope(
-            bucket,
-            self.office.territory or self.terms.territory,
-            self.group.direction,
-            "8yy" if self.group.traffic_class == "8yy" else "non_8yy",
-            self.conditions,
+        return _scope(
+            bucket, self.office, self.group, self.terms.territory, self.terms.vertical_queries
         )
 
-    def _bucket(self, scope: Scope, runs: list[Run], units: frozenset[str]) -> None:
+    def _bucket(self, scope: Scope, parts: Parts, units: frozenset[str]) -> None:
         group, schedules = self.group, self.terms.schedules
-        found = prices.elements(schedules, scope, units, *self.days)
-        if not (found or self._free_if_no_rate):
+        found = prices.price_list(schedules, scope, units, self.days, self.office)
+        if found is None and not self._free_if_no_rate:
             what = "queries" if units is BY_QUERY else "minutes"
             priced_as = "interstate" if scope.bucket == "voip" else scope.bucket
             message = f"No {priced_as} rate is loaded for {group.direction} {what}."
@@ -173,15 +171,15 @@ class _Pricing:
             self.section.missing.append(message)
         toll_free = group.direction == "originating" and group.traffic_class != "non_8yy"
         if not (toll_free and self.splitter.has(PCL)):
-            self._price(found, runs)
+            self._price(found or (), parts)
             return
-        for element in found:
+        for element in prices.elements(schedules, scope, units, *self.days):
             if element.rows[0].role == "common_line" and element.schedule is schedules[0]:
-                self._common_line(scope, element, runs)
+                self._common_line(scope, element, parts)
             else:
-                self._price([element], runs)
+                self._price_element(element, parts)
 
-    def _common_line(self, scope: Scope, element: Element, runs: list[Run]) -> None:
+    def _common_line(self, scope: Scope, element: Element, parts: Parts) -> None:
         """The reported share pays the originating rate, and the rest the terminating one."""
         try:
             share = self.splitter.share(PCL)
@@ -193,39 +191,50 @@ class _Pricing:
             replace(row, element=f"{row.element}_rest", name=f"{row.name}, terminating rate")
             for row in terminating.get(element.rows[0].element, ())
         ]
-        self._price([element], [_scaled(run, share) for run in runs])
-        self._price([replace(element, rows=rest)], [_scaled(run, 1 - share) for run in runs])
+        self._price_element(element, _scaled(parts, share))
+        self._price_element(replace(element, rows=rest), _scaled(parts, 1 - share))
 
-    def _price(self, elements: Iterable[Element], runs: list[Run]) -> None:
+    def _price_element(self, element: Element, parts: Parts) -> None:
+        self._price(prices.stretches([element], self.office), parts)
+
+    def _price(self, stretches: Iterable[Stretch], parts: Parts) -> None:
         """A line for each rate step of each element."""
-        section, days = self.section, None
-        for element in elements:
-            for price in element.prices:
-                if days != (price.first_day, price.last_day):
-                    days = price.first_day, price.last_day
-                    quantity = _sum([run.within(*days) for run in runs])
-                    count, per = quantity.as_integer_ratio()
-                if not count:
-                    continue
-                if isinstance(price, Gap):
-                    if price.by_contract or not self._free_if_no_rate:
-                        section.missing.append(price.cause)
-                    continue
-                rate, (dollars, over) = price.rate, price.dollars
-                times = self.multipliers[rate.unit, rate.role]
-                if times.uncounted and dollars:
-                    section.missing.append(
-                        f"{rate.name} at {self.office.name} needs the number of {times.uncounted}."
-                    )
-                    continue
-                # Whole numbers are as exact as fractions, and quicker.
-                cents = half_up(100 * count * times.top * dollars, per * times.bottom * over)
-                section.lines.append(Line(price, quantity, times, cents))
+        for stretch in stretches:
+            count, per = _quantity(parts, *stretch.days)
+            if not count:
+                continue
+            for gap in stretch.gaps:
+                if gap.has_rate or not self._free_if_no_rate:
+                    self.section.missing.append(gap.cause)
+            self.section.charge(stretch, count, per)
 
 
-def _scaled(run: Run, share: Fraction) -> Run:
-    return run if share is ALL else Run(run.first_day, run.last_day, run.quantity * share)
+@lru_cache(maxsize=4096)
+def _scope(bucket: str, office: Office, group: Group, territory: str, vertical: bool) -> Scope:
+    conditions = (
+        "tandem" if office.tandem_routed else "direct",
+        "remote" if office.remote else "host",
+        "une_p" if office.une_p else "company_facilities",
+        "vertical_query" if vertical else "basic_query",
+    )
+    return Scope(
+        bucket,
+        office.territory or territory,
+        group.direction,
+        "8yy" if group.traffic_class == "8yy" else "non_8yy",
+        frozenset(conditions),
+    )
 
 
-def _sum(quantities: list[Fraction]) -> Fraction:
-    return sum(quantities[1:], quantities[0])
+def _scaled(parts: Parts, by: Fraction) -> Parts:
+    return [(share * by, counted) for share, counted in parts]
+
+
+def _quantity(parts: Parts, first_day: date, last_day: date) -> tuple[int, int]:
+    """What falls on these days, as a ratio. A `Fraction` would be reduced at every step."""
+    count, per = 0, 1
+    for share, counted in parts:
+        top, bottom = share.as_integer_ratio()
+        over, under = counted.within(first_day, last_day).as_integer_ratio()
+        count, per = count * bottom * under + top * over * per, per * bottom * under
+    return count, per

@@ -87,7 +87,7 @@ class FactorKey:
 
     @property
     def general(self) -> "FactorKey":
-        return _general(self.kind, self.direction) if self.traffic_class else self
+        return factor_key(self.kind, self.direction) if self.traffic_class else self
 
     @property
     def scopes(self) -> tuple["FactorKey", ...]:
@@ -101,7 +101,7 @@ class FactorKey:
         return " ".join(filter(None, (self.direction, traffic_class, FACTOR_KINDS[self.kind])))
 
 
-_general = cache(FactorKey)
+factor_key = cache(FactorKey)  # for loops, where making a key costs more than using it
 
 
 def half_up(top: int, bottom: int) -> int:
@@ -132,8 +132,13 @@ def plain(number: Decimal | Fraction | int) -> str:
     """A number without exponent or trailing zeros; a repeating fraction is cut at six places."""
     if isinstance(number, Decimal):
         return f"{number.normalize():f}"
-    top, bottom = number.as_integer_ratio()
-    return str(top) if bottom == 1 else f"{round_half_up(number, 6).normalize():f}"
+    return plain_ratio(*number.as_integer_ratio())
+
+
+def plain_ratio(top: int, bottom: int) -> str:
+    millionths = half_up(1_000_000 * top, bottom)
+    whole, part = divmod(abs(millionths), 1_000_000)
+    return f"{'-' if millionths < 0 else ''}{whole}.{part:06}".rstrip("0").removesuffix(".")
 
 
 def dollars(amount: Decimal) -> str:

@@ -56,13 +56,3 @@ class Terms:
     call_detail: bool = False
     wireless: bool = False
     vertical_queries: bool = False
-
-    def conditions(self, office: Office) -> frozenset[str]:
-        return frozenset(
-            (
-                "tandem" if office.tandem_routed else "direct",
-                "remote" if office.remote else "host",
-                "une_p" if office.une_p else "company_facilities",
-                "vertical_query" if self.vertical_queries else "basic_query",
-            )
-        )

@@ -94,7 +94,7 @@ def _count(items: Items, direction: str, office: str = "") -> _Minutes:
     for item in items:
         if isinstance(item, Usage) and item.group.direction == direction:
             for name, metered in item.metered.items() if office in ("", item.group.office) else ():
-                found[name] += metered.minutes
+                found[name] += metered.total_minutes
     return _Minutes(found["interstate"], found["intrastate"] + found["ip"], found["unknown"])
 
 

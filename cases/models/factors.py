@@ -79,7 +79,7 @@ class Filing(FactorFact):
 
 
 class Determination(FactorFact):
-    """A factor set other than by a report. See `tariffs.timeline.Ruling` for how it governs."""
+    """A factor set other than by a report. `tariffs.factor_history` says how it governs."""
 
     class Source(models.TextChoices):
         DEVELOPED = "developed", "Developed by the company"
