@@ -1,3 +1,4 @@
+from functools import cache
 from typing import Any
 
 from django.apps import AppConfig
@@ -30,6 +31,12 @@ class CasesConfig(AppConfig):
         pre_migrate.connect(guards.remove_for_migration, sender=self)
         post_migrate.connect(guards.install, sender=self)
         connection_created.connect(_tune_session)
+        # Django keeps one column expression for each field, but builds a foreign key's anew for
+        # every query. On our tables, which have many, that was a fifth of a query's cost.
+        for model in self.get_models():
+            for field in model._meta.concrete_fields:
+                if field.is_relation:
+                    field.get_col = cache(field.get_col)  # type: ignore[method-assign]
 
 
 def _tune_session(connection: BaseDatabaseWrapper, **_: Any) -> None:

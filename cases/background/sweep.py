@@ -15,14 +15,14 @@ from cases.models.jobs import Heartbeat, SweepFailure
 from cases.record import disk, jobs, locks
 from cases.record.access import Actor
 from cases.workflows.letters import pdf
-from cases.workflows.step import accounts_due, bring_up_to_date, rerate_together
+from cases.workflows.step import accounts_due, bring_up_to_date, bring_up_together
 from tariffs.terms import counted
 
 logger = logging.getLogger(__name__)
 
 FEW = 20  # accounts that a sweep sees to itself; more are shared among the workers
 SHARE = 100  # accounts, or PDFs, in one job
-TOGETHER = 20  # accounts re-rated in one transaction; an analyst may have to wait for it
+TOGETHER = 20  # accounts visited in one transaction; an analyst may have to wait for it
 SECONDS_ON_ACCOUNTS = 10
 RETRY_AFTER = timedelta(minutes=10)
 
@@ -100,11 +100,11 @@ def _share_out(found: list[tuple[int, int]], now: datetime) -> None:
 
 
 def _visit_together(accounts: list[Account], due: QuerySet[Account], now: datetime) -> None:
-    sound = Account.objects.filter(pk__in=[account.pk for account in accounts], sweep_failure=None)
+    sound = due.filter(pk__in=[account.pk for account in accounts], sweep_failure=None)
     try:
-        done = rerate_together(now, sound)
+        done = bring_up_together(now, sound)
     except Exception:  # visiting them one by one finds the account at fault, and records why
-        logger.exception("Re-rating %s accounts together failed", len(accounts))
+        logger.exception("Visiting %s accounts together failed", len(accounts))
         done = []
     for account in accounts:
         if account not in done:

@@ -2,9 +2,10 @@
 
 import json
 import zlib
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import orjson
 from django.conf import settings
@@ -13,7 +14,9 @@ from django.db import models
 from django.db.models import Q
 
 from tariffs.periods import Period
-from tariffs.terms import DIRECTIONS, FACTOR_KINDS, TRAFFIC_CLASSES, FactorKey
+from tariffs.terms import DIRECTIONS, FACTOR_KINDS, TRAFFIC_CLASSES, FactorKey, factor_key
+
+M = TypeVar("M", bound=models.Model)
 
 
 @cache
@@ -91,7 +94,7 @@ class AboutFactor(models.Model):
 
     @property
     def key(self) -> FactorKey:
-        return FactorKey(self.factor_kind, self.direction, self.traffic_class)
+        return factor_key(self.factor_kind, self.direction, self.traffic_class)
 
     @property
     def factor_label(self) -> str:
@@ -123,3 +126,13 @@ class Fact(models.Model):
 
     class Meta:
         abstract = True
+
+
+def by_account(rows: models.QuerySet[M], accounts: Iterable[models.Model]) -> dict[int, list[M]]:
+    """These accounts' rows, under each account's id."""
+    known, found = {account.pk: account for account in accounts}, defaultdict(list)
+    row: Any
+    for row in rows.filter(account__in=known):
+        row.account = known[row.account_id]
+        found[row.account_id].append(row)
+    return found

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import cache
 from typing import ClassVar
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -43,8 +44,11 @@ class User(AbstractBaseUser):  # type: ignore[django-manager-missing]  # knox is
         return self.name or self.email
 
 
+_zones = cache(available_timezones)  # listing them opens every zone's file
+
+
 def validate_time_zone(name: str) -> None:
-    if name not in available_timezones():
+    if name not in _zones():
         raise ValidationError(f"{name!r} is not a time zone. Write one as America/New_York.")
 
 

@@ -11,7 +11,7 @@ from django.db.models import F, Max, Prefetch, Q, QuerySet, Window
 from cases.models import Account, Determination, Filing
 from cases.record.access import Actor
 from cases.workflows.change import AccountChange
-from cases.workflows.deadlines.scheduled_checks import expected_reports
+from cases.workflows.deadlines.factor_clocks import expected_reports
 from cases.workflows.factors import determinations, filings
 from tariffs.calendar import spell
 from tariffs.errors import Refusal

@@ -81,16 +81,6 @@ class AccountChange:
         else:
             self._unlogged.append(entry)
 
-    @contextmanager
-    def logging_together(self) -> Iterator[None]:
-        """Store a block's history in one insert. Nothing inside may be rolled back by itself."""
-        entries = self._unlogged = []
-        try:
-            yield
-        finally:
-            self._unlogged = None
-        history.append(entries)
-
     def void(self, fact: Fact) -> None:
         fact.voided_at = self.now
         fact.save(update_fields=["voided_at"])
@@ -138,3 +128,17 @@ class AccountChange:
     def any_worker(self) -> int | None:
         staff = self.account.company.memberships.filter(role__in=access.WORKERS)
         return staff.values_list("user", flat=True).first()
+
+
+@contextmanager
+def logging_together(*changes: AccountChange) -> Iterator[None]:
+    """Store a block's history in one insert. Nothing inside may be rolled back by itself."""
+    entries: list[HistoryEntry] = []
+    for change in changes:
+        change._unlogged = entries
+    try:
+        yield
+    finally:
+        for change in changes:
+            change._unlogged = None
+    history.append(entries)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Q, QuerySet, prefetch_related_objects
@@ -61,26 +61,38 @@ def bring_up_to_date(actor: Actor, account: Account) -> None:
             _conclude(change, rerate_later=False)
 
 
-def rerate_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]:
-    """Re-rate those of these accounts that need nothing else and are not locked.
-
-    It re-rates as `bring_up_to_date` would, in one transaction and far fewer queries.
-    """
+def bring_up_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]:
+    """The same for those of these accounts that are not locked, in far fewer queries."""
     with transaction.atomic():
-        waiting = accounts.filter(rerate_due=True, rules_revised=False).order_by("pk")
-        held = list(waiting.select_for_update(of=("self",), no_key=True, skip_locked=True))
-        prefetch_related_objects(held, "company")
+        free = accounts.order_by("pk").select_for_update(
+            of=("self",), no_key=True, skip_locked=True
+        )
+        held = list(free)
+        prefetch_related_objects(held, "company", "customer", "tariff", "other_tariff")
         later = max((_after(now, account) for account in held), default=now)
         changes = [AccountChange(Actor(None, now), account, later) for account in held]
-        changes = [w for w in changes if (day := w.account.next_check_on) and day > w.today]
-        done = [change.account for change in changes]
-        if done:
-            rerating.rerate_each(changes)
-            contradictions.recheck(Actor(None, later), done)
-            Account.objects.filter(pk__in=[account.pk for account in done]).update(
-                changed_at=later, rerate_due=False, rerate_asked_by=None
+        checked_on = _pass_midnights(changes)
+        unchecked = [
+            change
+            for change in changes
+            if change.account.rules_revised
+            or not change.account.next_check_on
+            or checked_on.get(change.account.pk, change.today) < change.today
+        ]
+        scheduled_checks.tick(*unchecked)
+        if waiting := [c for c in changes if c.account.rerate_due or c.needs_rerating]:
+            rerating.rerate_each(waiting)
+            contradictions.recheck(Actor(None, later), [change.account for change in waiting])
+        for day in {account.next_check_on for account in held}:
+            alike = [account.pk for account in held if account.next_check_on == day]
+            Account.objects.filter(pk__in=alike).update(
+                changed_at=later,
+                next_check_on=day,
+                rerate_due=False,
+                rerate_asked_by=None,
+                rules_revised=False,
             )
-    return done
+    return held
 
 
 def _after(now: datetime, account: Account) -> datetime:
@@ -93,16 +105,30 @@ def _after(now: datetime, account: Account) -> datetime:
 def _catch_up(change: AccountChange, rerate_later: bool) -> bool:
     """True if the last thing that it did was to check today's clocks, so they need no more."""
     account, system = change.account, Actor(None, change.actor.now)
-    checked_on = None
-    while account.next_check_on and account.next_check_on <= change.today:
-        midnight = AccountChange(system, account, account.company.start_of(account.next_check_on))
-        scheduled_checks.tick(midnight)
-        account.rerate_due |= midnight.needs_rerating
-        checked_on = midnight.today
+    checked_on = _pass_midnights([change]).get(account.pk)
     if account.rerate_due:
         _rerate(AccountChange(system, account, change.now), account.rerate_asked_by, rerate_later)
         return False
     return checked_on == change.today and not account.rules_revised
+
+
+def _pass_midnights(changes: list[AccountChange]) -> dict[int, date]:
+    """Check the clocks at each midnight that they waited for. Gives each account's last one."""
+    checked_on = {}
+    while due := [c for c in changes if (c.account.next_check_on or date.max) <= c.today]:
+        midnights = [_at_next_check(change) for change in due]
+        scheduled_checks.tick(*midnights)
+        for midnight in midnights:
+            midnight.account.rerate_due |= midnight.needs_rerating
+            checked_on[midnight.account.pk] = midnight.today
+    return checked_on
+
+
+def _at_next_check(change: AccountChange) -> AccountChange:
+    account = change.account
+    assert account.next_check_on
+    midnight = account.company.start_of(account.next_check_on)
+    return AccountChange(Actor(None, change.actor.now), account, midnight)
 
 
 def _conclude(change: AccountChange, rerate_later: bool) -> None:

@@ -1,5 +1,6 @@
-"""The workers re-rate many accounts at once, with the result that a step on each would give."""
+"""The workers visit many accounts at once, with the result that a step on each would give."""
 
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -8,15 +9,17 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from cases.background import job_runner, sweep
-from cases.models import Account, Job
+from cases.models import Deadline, Job
 from cases.models.jobs import SweepFailure
 from cases.record import access, jobs
 from cases.record.access import Actor
-from cases.workflows.billing import rerating, usage
+from cases.workflows.billing import invoices, rerating, usage
 from cases.workflows.company import tariffs
-from cases.workflows.step import accounts_due, rerate_together, step
+from cases.workflows.factors import filings
+from cases.workflows.step import accounts_due, bring_up_together, step
 from tariffs.editing import edited
-from tests.world import PVU, D, P
+from tariffs.pack import shipped_ids
+from tests.world import PIU, PVU, D, P
 
 DAY = "2025-04-02"
 
@@ -53,7 +56,10 @@ def drafts(account):
 def test_together_and_alone_give_the_same_drafts(world, waiting):
     alone, together, other = waiting(), waiting(), waiting(minutes=3000)
     world.sweep(alone, DAY)
-    assert rerate_together(world.moment(DAY), Account.objects.all()) == [together, other]
+    assert bring_up_together(world.moment(DAY), accounts_due(world.moment(DAY))) == [
+        together,
+        other,
+    ]
     assert len(drafts(alone)) == 3
     assert drafts(together) == drafts(alone) != drafts(other)
     assert not accounts_due(world.moment(DAY)).exists()
@@ -62,7 +68,7 @@ def test_together_and_alone_give_the_same_drafts(world, waiting):
 def test_reading_costs_the_same_however_many_accounts(world, waiting):
     def usage_reads():
         with CaptureQueriesContext(connection) as queries:
-            rerate_together(world.moment(DAY), Account.objects.all())
+            bring_up_together(world.moment(DAY), accounts_due(world.moment(DAY)))
         reads = [q["sql"] for q in queries if q["sql"].startswith("SELECT")]
         return sum("cases_historyentry" not in sql for sql in reads)  # each has its own chain
 
@@ -72,14 +78,37 @@ def test_reading_costs_the_same_however_many_accounts(world, waiting):
     assert usage_reads() == few
 
 
-def test_an_account_whose_clocks_are_due_is_left_to_a_full_step(world, waiting, time_machine):
-    account = waiting()
-    time_machine.move_to(later := world.moment("2025-07-02"))
-    assert rerate_together(later, Account.objects.all()) == []
-    run_share(world, account)
-    assert len(drafts(account)) == 3
-    account.refresh_from_db()
-    assert account.next_check_on == D("2025-10-01")
+def test_a_quarter_opens_alike_together_and_alone(world, time_machine):
+    def story(pack):
+        account = world.account(pack)
+        world.usage(account, "2025-01..2025-06", unknown=9000, intrastate=1000)
+        filings.file_factor(world.actor("2025-01-10"), account, PIU, 60)
+        for day in ("2025-02-01", "2025-05-20"):
+            due = D(day) + timedelta(30)
+            invoices.record_invoice(world.actor(day), account, day, Decimal(900), due=due)
+        return account
+
+    def state(account):
+        account.refresh_from_db()
+        return {
+            "next": (account.next_check_on, account.rerate_due),
+            "clocks": list(account.deadlines.values_list("kind", "direction", "due", "status")),
+            "drafts": list(account.adjustments.values_list("kind", "state", "amount")),
+            "tasks": list(account.tasks.values_list("title", "state")),
+            "letters": list(account.notices.values_list("kind", "state")),
+            "history": list(account.history.values_list("action", flat=True)),
+        }
+
+    alone, together = ([story(pack) for pack in shipped_ids()] for _ in range(2))
+    time_machine.move_to(now := world.moment("2025-11-03"))
+    for account in alone:
+        world.sweep(account, now)
+    assert bring_up_together(now, accounts_due(now)) == together
+    assert list(map(state, together)) == list(map(state, alone))
+    for account in together:
+        assert account.next_check_on > now.date()
+        assert account.adjustments.filter(kind="late_charge", state="draft").count() == 2
+    assert Deadline.objects.filter(account__in=together, quarter="2025-10").exists()
 
 
 def test_one_broken_account_does_not_hold_up_its_share(world, waiting, monkeypatch, caplog):
@@ -95,7 +124,7 @@ def test_one_broken_account_does_not_hold_up_its_share(world, waiting, monkeypat
     run_share(world, first, broken, last)
     assert [len(drafts(account)) for account in (first, broken, last)] == [3, 0, 3]
     assert SweepFailure.objects.get().account == broken
-    assert "Re-rating 3 accounts together failed" in caplog.text
+    assert "Visiting 3 accounts together failed" in caplog.text
 
 
 @pytest.mark.parametrize("effective", [None, "2025-04-09"])

@@ -10,7 +10,7 @@ from cases.reports import contradicted_factors
 from cases.workflows.casework import evidence
 from cases.workflows.factors import contradictions, data_requests, filings
 from cases.workflows.imports import studies
-from cases.workflows.step import rerate_together, step
+from cases.workflows.step import bring_up_together, step
 from tariffs.errors import Refusal
 from tariffs.terms import FactorKey
 from tests.imports.desk import HEADER, NEW_YORK, TOLL_FREE, call, done, run_jobs, upload
@@ -129,7 +129,7 @@ def test_a_flag_goes_when_its_account_is_rerated_with_others(desk):
     with step(desk.actor, account, access.WORKERS, rerate_later=True) as held:
         filings.strike_out(held, account.filings.get(), "Another carrier's.")
     assert account.contradictions.exists()
-    assert rerate_together(desk.actor.now, Account.objects.all()) == [account]
+    assert bring_up_together(desk.actor.now, Account.objects.all()) == [account]
     assert not account.contradictions.exists()
 
 

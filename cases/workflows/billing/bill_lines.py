@@ -12,7 +12,7 @@ from cases.record import access, history
 from cases.record.access import Actor
 from cases.workflows import values
 from cases.workflows.billing import findings, invoices
-from cases.workflows.change import AccountChange
+from cases.workflows.change import AccountChange, logging_together
 from cases.workflows.company.setup import ask_for_rerating
 from cases.workflows.step import bring_up_to_date, step
 from sheets.codes import folded
@@ -106,7 +106,7 @@ def replace_lines(change: AccountChange, bills: Sequence[Itemized], source: Uplo
     names = {line.element for bill in bills for line in bill.lines}
     findings.note_elements(change.account, {*change.account.billed_elements, *names})
     change.needs_rerating = True  # which also drops the names that no line has now
-    with change.logging_together():
+    with logging_together(change):
         for bill in bills:
             summary = (
                 f"Invoice {bill.invoice} has {counted(len(bill.lines), 'line')}, "

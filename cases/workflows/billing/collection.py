@@ -1,12 +1,12 @@
 """Watching the last day to collect an unpaid invoice, and the last day to bill an underbilling."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
 from cases.ledger.balance import PeriodBalance
 from cases.ledger.time_limits import limit_on
 from cases.models import Account, Adjustment, Deadline
+from cases.models.base import by_account
 from cases.workflows.change import AccountChange
 from cases.workflows.deadlines import clocks
 from tariffs.calendar import DAY
@@ -17,19 +17,18 @@ OWN_LIMIT = "Limitation period"  # in place of a clause
 Subject = tuple[int | None, str]  # an invoice, or the name of a period
 
 
-def running(accounts: Sequence[Account], kind: str) -> dict[int, list[Deadline]]:
-    found = defaultdict(list)
-    ids = [account.pk for account in accounts]
-    for deadline in Deadline.objects.filter(account__in=ids, kind=kind, status="open").order_by():
-        found[deadline.account_id].append(deadline)
-    return found
+def back_billing_clocks(accounts: Sequence[Account]) -> dict[int, list[Deadline]]:
+    running = Deadline.objects.filter(kind=Kind.BACK_BILLING, status=Deadline.Status.OPEN)
+    return by_account(running.order_by(), accounts)
 
 
-def watch_invoices(change: AccountChange, overdue: Mapping[int, date]) -> None:
-    """`overdue` has the bill date of each invoice that is past due."""
-    watched = running([change.account], Kind.COLLECTION)[change.account.pk]
+def watch_invoices(
+    change: AccountChange, overdue: Mapping[int, date], running: list[Deadline]
+) -> list[Deadline]:
+    """`overdue` has the bill date of each invoice that is past due. Returns clocks to be saved."""
     billed_on: dict[Subject, date] = {(invoice, ""): day for invoice, day in overdue.items()}
-    _watch(change, Kind.COLLECTION, billed_on, watched)
+    watched = [deadline for deadline in running if deadline.kind == Kind.COLLECTION]
+    return _watch(change, Kind.COLLECTION, billed_on, watched)
 
 
 def watch_underbilling(
@@ -38,7 +37,13 @@ def watch_underbilling(
     billed_on: dict[Subject, date] = {}
     if limit_on(change.account, change.today):
         billed_on = {(None, b.period.label): b.billed_on for b in periods if _is_underbilled(b)}
-    _watch(change, Kind.BACK_BILLING, billed_on, watched)
+    if started := _watch(change, Kind.BACK_BILLING, billed_on, watched):
+        Deadline.objects.bulk_create(started)
+        # Re-rating runs after the account's next visit has been chosen.
+        visit, account = min(deadline.due for deadline in started) + DAY, change.account
+        if account.next_check_on and account.next_check_on > visit:
+            account.next_check_on = visit
+            account.save(update_fields=["next_check_on"])
 
 
 def _is_underbilled(balance: PeriodBalance) -> bool:
@@ -53,8 +58,8 @@ def _is_underbilled(balance: PeriodBalance) -> bool:
 
 def _watch(
     change: AccountChange, kind: str, billed_on: dict[Subject, date], watched: list[Deadline]
-) -> None:
-    """Start and stop clocks until there is one for each subject that is still in time."""
+) -> list[Deadline]:
+    """Stop the clocks that have no subject, and draw up one for each new subject still in time."""
     limit = limit_on(change.account, change.today)
     wanted = {subject: limit.last_day(day) for subject, day in billed_on.items() if limit}
     for deadline in watched:
@@ -63,16 +68,11 @@ def _watch(
             del wanted[subject]
         else:
             clocks.cancel(change, deadline)
-    rule = Rule(clause=(limit and limit.clause) or OWN_LIMIT)
-    started = [
+    if not (limit and wanted):
+        return []
+    rule, today = Rule(clause=limit.clause or OWN_LIMIT), change.today
+    return [
         clocks.draw_up(change, kind, due, rule, invoice_id=invoice, detail=detail)
         for (invoice, detail), due in wanted.items()
-        if due >= change.today
+        if due >= today
     ]
-    if started:
-        Deadline.objects.bulk_create(started)
-        # Re-rating runs after the account's next visit has been chosen.
-        visit, account = min(deadline.due for deadline in started) + DAY, change.account
-        if account.next_check_on and account.next_check_on > visit:
-            account.next_check_on = visit
-            account.save(update_fields=["next_check_on"])

@@ -12,7 +12,7 @@ from cases.record import access
 from cases.record.access import Actor
 from cases.workflows import values
 from cases.workflows.billing import posting
-from cases.workflows.change import AccountChange
+from cases.workflows.change import AccountChange, logging_together
 from cases.workflows.deadlines import clocks
 from cases.workflows.step import step
 from sheets.codes import Codes
@@ -104,7 +104,7 @@ def add_invoices(change: AccountChange, invoices: Sequence[Invoice]) -> None:
     posting.apply_waiting_credits(change, (invoice.period for invoice in invoices))
     change.needs_rerating = True  # which also audits the bills
     change.invoices |= {invoice.pk for invoice in invoices}
-    with change.logging_together():
+    with logging_together(change):
         for invoice in invoices:
             change.log(
                 "invoice_recorded",

@@ -1,13 +1,14 @@
 """An invoice's payment clock, its late charge, and interest on what was overpaid."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
 from cases.ledger import receivable
 from cases.ledger.receivable import PAYABLE
 from cases.models import Account, Adjustment, Deadline, Invoice, Task
-from cases.workflows.billing import collection, drafts
+from cases.workflows.billing import drafts
 from cases.workflows.change import AccountChange
 from cases.workflows.deadlines import clocks
 from tariffs import payments
@@ -17,30 +18,29 @@ from tariffs.terms import dollars
 Kind, State = Adjustment.Kind, Adjustment.State
 
 
-def watch_payments(change: AccountChange) -> list[Invoice]:
-    """Bring the clocks of the invoices just touched up to today. Returns those invoices."""
-    touched = _load(change.invoices)
-    for invoice in touched:
-        _watch_payment(change, invoice)
-    running = [d for i in touched for d in i.deadlines.all() if d.status == Deadline.Status.OPEN]
-    clocks.settle_open(change, [deadline for deadline in running if deadline.due < change.today])
+def watch_payments(changes: Sequence[AccountChange]) -> dict[int, list[Invoice]]:
+    """Bring the clocks of the invoices just touched up to today. Returns them by account."""
+    touched = _load({pk for change in changes for pk in change.invoices})
+    for change in changes:
+        invoices = touched[change.account.pk]
+        for invoice in invoices:
+            _watch_payment(change, invoice)
+        theirs = (deadline for invoice in invoices for deadline in invoice.deadlines.all())
+        clocks.settle_lapsed(change, theirs)
     return touched
 
 
-def assess_all(change: AccountChange, touched: list[Invoice]) -> bool:
-    """Assess the invoices just touched, and on a bill day the overdue. True if any is overdue."""
-    missed = change.account.deadlines.filter(kind__in=PAYABLE, status="missed", done_on=None)
-    overdue = dict(missed.values_list("invoice", "invoice__billed_on"))
-    collection.watch_invoices(change, overdue)
-    if change.today.day == change.account.bill_day:
-        change.invoices.update(overdue)
+def assess_all(changes: Sequence[AccountChange], loaded: dict[int, list[Invoice]]) -> None:
+    """Assess each change's invoices, of which some are `loaded` already."""
+    wanted = {pk for change in changes for pk in change.invoices}
+    rest = _load(wanted - {invoice.pk for invoices in loaded.values() for invoice in invoices})
     redrafted = drafts.Batch()
-    for invoice in (*touched, *_load(change.invoices - {each.pk for each in touched})):
-        for wanted in _assess(change, invoice):
-            redrafted.replace(change, wanted, change.prepared_by)
+    for change in changes:
+        for invoice in (*loaded[change.account.pk], *rest[change.account.pk]):
+            for draft in _assess(change, invoice):
+                redrafted.replace(change, draft, change.prepared_by)
+        change.invoices.clear()
     redrafted.store()
-    change.invoices.clear()
-    return bool(overdue)
 
 
 def credited_on_claims(invoice: Invoice) -> Decimal:
@@ -48,12 +48,14 @@ def credited_on_claims(invoice: Invoice) -> Decimal:
     return sum((claim.credit for claim in invoice.claims.all() if claim.on_late_charge), ZERO)
 
 
-def _load(ids: set[int]) -> list[Invoice]:
-    """As they stand now, oldest first."""
-    if not ids:
-        return []
-    found = Invoice.objects.filter(pk__in=ids).order_by("billed_on", "pk")
-    return list(receivable.with_dealings(found).prefetch_related("deadlines"))
+def _load(ids: set[int]) -> dict[int, list[Invoice]]:
+    """As they stand now, by account and oldest first."""
+    found = defaultdict(list)
+    if ids:
+        invoices = Invoice.objects.filter(pk__in=ids).order_by("billed_on", "pk")
+        for invoice in receivable.with_dealings(invoices).prefetch_related("deadlines"):
+            found[invoice.account_id].append(invoice)
+    return found
 
 
 def _payment_clocks(invoice: Invoice) -> list[Deadline]:

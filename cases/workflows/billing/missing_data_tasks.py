@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cases.ledger.account import Ledger
 from cases.models import Account, Notice, Task
+from cases.models.base import by_account
 from cases.workflows.change import AccountChange
 from cases.workflows.factors import trunk_changes
 from cases.workflows.letters import issuing, wording
@@ -30,11 +31,8 @@ class Need(NamedTuple):
 
 def raised(accounts: Sequence[Account]) -> dict[int, list[Task]]:
     """Each account's open and declined tasks of these kinds."""
-    found = defaultdict(list)
-    tasks = Task.objects.filter(account__in=accounts, kind__in=KINDS)
-    for task in tasks.exclude(state=Task.State.DONE):
-        found[task.account_id].append(task)
-    return found
+    tasks = Task.objects.filter(kind__in=KINDS).exclude(state=Task.State.DONE)
+    return by_account(tasks, accounts)
 
 
 def review(change: AccountChange, ledger: Ledger, tasks: list[Task], others: list[Need]) -> None:

@@ -8,7 +8,7 @@ from django.db.models import prefetch_related_objects
 from cases.ledger.account import Ledger
 from cases.ledger.balance import PeriodBalance, balances
 from cases.ledger.books import read_books
-from cases.models import Account, Adjustment, Audit, BillFinding, Deadline, User
+from cases.models import Account, Adjustment, Audit, BillFinding, User
 from cases.workflows.audits import cost, interest
 from cases.workflows.billing import collection, drafts, findings, missing_data_tasks, upgrades
 from cases.workflows.change import AccountChange
@@ -38,7 +38,7 @@ def rerate_each(changes: Sequence[AccountChange]) -> None:
 def _rerate_all(batch: list[tuple[AccountChange, Ledger, User | None]]) -> None:
     accounts = [change.account for change, _, _ in batch]
     books, tasks = read_books(accounts), missing_data_tasks.raised(accounts)
-    limits = collection.running(accounts, Deadline.Kind.BACK_BILLING)
+    limits = collection.back_billing_clocks(accounts)
     redrafted = drafts.Batch()
     found: list[BillFinding] = []
     for change, ledger, prepared_by in batch:

@@ -113,10 +113,14 @@ def settle(change: AccountChange, deadline: Deadline) -> None:
     _move_to(change, deadline, _status_today(change, deadline))
 
 
-def settle_open(change: AccountChange, deadlines: Iterable[Deadline]) -> None:
-    """The same in a few queries, for open deadlines that have no unsaved change."""
+def has_lapsed(change: AccountChange, deadline: Deadline) -> bool:
+    return deadline.status == Status.OPEN and deadline.due < change.today
+
+
+def settle_lapsed(change: AccountChange, deadlines: Iterable[Deadline]) -> None:
+    """The same in a few queries, for those that have lapsed. None may have an unsaved change."""
     moved = defaultdict(list)
-    for deadline in deadlines:
+    for deadline in (each for each in deadlines if has_lapsed(change, each)):
         if (status := _status_today(change, deadline)) != Status.OPEN:
             deadline.status = status
             moved[status].append(deadline)

@@ -78,7 +78,7 @@ def can_accept(change: AccountChange, filing: Filing) -> bool:
 def close_moot_tasks(change: AccountChange) -> None:
     """A lock, or the end of the quarter, leaves nothing to accept."""
     waiting = change.account.tasks.filter(kind=Task.Kind.ACCEPT_LATE, state=Task.State.OPEN)
-    for task in waiting.order_by():  # nearly always none, so a join would only slow every step
+    for task in waiting.select_related("filing"):
         if task.filing and not can_accept(change, task.filing):
             change.close_tasks(pk=task.pk)
 
