@@ -8,6 +8,11 @@ import pytest
 LEFT_OUT = pytest.StashKey[set]()
 
 
+def chromium():
+    """The shell is the same browser without its windows, and starts sooner."""
+    return shutil.which("chromium-headless-shell") or shutil.which("chromium")
+
+
 def missing():
     """For each marker whose tests cannot run here, what they need."""
     needs = {}
@@ -16,7 +21,7 @@ def missing():
         needs["services"] = (
             "PostgreSQL in TEST_DATABASE_URL, and redis-server on PATH or a TEST_REDIS_URL"
         )
-    if not shutil.which("chromium"):
+    if not chromium():
         needs["browser"] = "chromium on PATH"
     if not shutil.which("dovecot"):
         needs["imap"] = "dovecot on PATH"

@@ -12,9 +12,11 @@ from unittest.mock import patch
 from urllib.parse import urljoin
 from zipfile import ZipFile
 
+import time_machine
 from django.db import connection, transaction
 from django.test import Client
 from django.urls import URLPattern, get_resolver, reverse
+from django.utils import timezone
 from pypdf import PdfReader
 
 from cases.models import User
@@ -36,10 +38,14 @@ def _typeset_once(documents):
 
 @contextmanager
 def walking():
-    """Holds a walk's rows until it ends. A PDF that many visitors ask for is typeset once."""
+    """Holds a walk's rows until it ends. Its clock stands still, so each PDF is typeset once."""
     logging.disable(logging.WARNING)  # thousands of refusals, each with a traceback
     try:
-        with transaction.atomic(), patch.object(pdf, "_typeset", _typeset_once):
+        with (
+            transaction.atomic(),
+            time_machine.travel(timezone.now(), tick=False),
+            patch.object(pdf, "_typeset", _typeset_once),
+        ):
             yield
             transaction.set_rollback(True)
     finally:

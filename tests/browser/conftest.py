@@ -1,4 +1,3 @@
-import shutil
 import threading
 from datetime import UTC, datetime
 
@@ -10,6 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from cases.background import job_runner, sweep
 from tests.browser.visitor import PATIENCE, Visitor
+from tests.optional import chromium
 from tests.world import World
 
 OFFLINE = [
@@ -80,7 +80,7 @@ def visitor(site, monkeypatch):
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=[*OFFLINE, "--disable-gpu"]
+            executable_path=chromium(), args=[*OFFLINE, "--disable-gpu"]
         )
         visitor = Visitor(browser.new_page(base_url=site.url))
         yield visitor

@@ -77,3 +77,10 @@ def test_the_checks_catch_an_unlabeled_field_and_an_inline_style(world, visitor)
     with visitor.page.expect_console_message():
         add("<p style='color: red'>Red</p>")
     assert "Content Security Policy" in visitor.errors.pop()
+
+
+def test_a_serious_accessibility_fault_is_caught(visitor):
+    visitor.open("/")
+    visitor.main.evaluate("main => main.innerHTML += 'Unnamed: <button></button>'")
+    with pytest.raises(AssertionError, match="button-name"):
+        visitor.check()

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import urlsplit
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -17,11 +17,20 @@ DROP = """([name, text]) => {
   document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
 
+# The lesser rules are not run, and only findings come back: axe's whole report is slow to send.
+SERIOUS_FINDINGS = """async () => {
+  const lesser = axe._audit.rules.filter((rule) => ["minor", "moderate"].includes(rule.impact));
+  const rules = Object.fromEntries(lesser.map((rule) => [rule.id, { enabled: false }]));
+  const { violations } = await axe.run({ rules, resultTypes: ["violations"], selectors: false });
+  return violations.map((found) => [found.id, found.nodes.map((node) => node.html)]);
+}"""
+_checked = set()
+
 
 class Visitor:
     def __init__(self, page):
         self.page, self.main = page, page.get_by_role("main")
-        self.errors, self._checked = [], set()
+        self.errors = []
         page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: self.errors.append(f"{page.url}: {error}"))
         page.on("console", self._hear)  # Chromium reports CSP violations and failed loads here
@@ -38,14 +47,11 @@ class Visitor:
         assert not overflows, f"{self.page.url} scrolls sideways"
         # axe is slow, so it skips a page that differs from an earlier one only in its numbers.
         shape = re.sub(r"\d+", "", urlsplit(self.page.url).path + self.main.inner_text())
-        if (seen := (shape, self.page.viewport_size["width"])) not in self._checked:
-            self._checked.add(seen)
-            findings = [
-                (found["id"], [node["html"] for node in found["nodes"]])
-                for found in Axe().run(self.page).response["violations"]
-                if found["impact"] in ("serious", "critical")
-            ]
+        if (seen := (shape, self.page.viewport_size["width"])) not in _checked:
+            self.page.evaluate(AXE_SCRIPT)
+            findings = self.page.evaluate(SERIOUS_FINDINGS)
             assert not findings, f"{self.page.url}: {findings}"
+            _checked.add(seen)
 
     def open(self, address):
         self.page.goto(address)
