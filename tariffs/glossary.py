@@ -29,4 +29,6 @@ _PATTERNS = {
 
 def terms_in(text: str) -> list[tuple[str, str]]:
     """The terms that a text uses, each with its explanation."""
-    return [(term, TERMS[term]) for term, pattern in _PATTERNS.items() if pattern.search(text)]
+    lower = text.lower()  # a plain search rules most out, and is far quicker than a pattern
+    likely = (term for term in TERMS if term.lower() in lower)
+    return [(term, TERMS[term]) for term in likely if _PATTERNS[term].search(text)]

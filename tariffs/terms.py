@@ -136,6 +136,8 @@ def plain(number: Decimal | Fraction | int) -> str:
 
 
 def plain_ratio(top: int, bottom: int) -> str:
+    if bottom == 1:
+        return str(top)
     millionths = half_up(1_000_000 * top, bottom)
     whole, part = divmod(abs(millionths), 1_000_000)
     return f"{'-' if millionths < 0 else ''}{whole}.{part:06}".rstrip("0").removesuffix(".")

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import template
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from cases.background.health import Pulse
@@ -20,15 +20,7 @@ MOST_COPIES = 2000  # a notice has one for each contact
 
 @register.simple_tag
 def vital_signs(company: Company) -> dict[str, Any]:
-    failed = Mail.objects.filter(
-        Q(state__in=(Mail.State.FAILED, Mail.State.UNKNOWN))
-        | Q(state=Mail.State.RETRYING, attempts__gt=3),
-        company=company,
-        kind=Mail.Kind.NOTICE,
-        notice__received_on=None,
-        notice__acknowledged_at=None,
-    ).exclude(notice__kind=Notice.Kind.FILING_RECEIPT)
-    unsent = settings.MAIL_CONFIGURED and failed.values("notice").distinct().count()
+    unsent = settings.MAIL_CONFIGURED and _failed(company).values("notice").distinct().count()
     lasting_pause = MailPause.objects.filter(failures__gt=1)
     return {
         "pulse": Pulse(timezone.now()),
@@ -37,8 +29,19 @@ def vital_signs(company: Company) -> dict[str, Any]:
         "space": disk.space(),
         "pango_advice": pdf.missing_pango_advice(),
         "unsent": unsent,
-        "unknown": unsent and failed.filter(state=Mail.State.UNKNOWN).exists(),
+        "unknown": unsent and _failed(company).filter(state=Mail.State.UNKNOWN).exists(),
         "by_hand": len(set(by_hand.waiting(company)[:MOST_COPIES])),
         "most_counted": MOST_COUNTED,
         "broken": company.sweep_failures.count(),
     }
+
+
+def _failed(company: Company) -> QuerySet[Mail]:
+    return Mail.objects.filter(
+        Q(state__in=(Mail.State.FAILED, Mail.State.UNKNOWN))
+        | Q(state=Mail.State.RETRYING, attempts__gt=3),
+        company=company,
+        kind=Mail.Kind.NOTICE,
+        notice__received_on=None,
+        notice__acknowledged_at=None,
+    ).exclude(notice__kind=Notice.Kind.FILING_RECEIPT)

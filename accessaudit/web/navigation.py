@@ -1,5 +1,6 @@
 """The menus of the three portals."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest
@@ -123,6 +124,12 @@ PORTALS = (
 )
 
 
+@cache
+def _address(route: str) -> str:
+    """Every page asks for some seventy of them."""
+    return reverse(route)
+
+
 def portals(memberships: list[Membership]) -> list[Portal]:
     return [
         portal
@@ -144,7 +151,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     mine = portals(here)
     portal = next((portal for portal in mine if portal.namespace == namespace), mine[0])
     menu = {
-        group: [(link.label, reverse(link.route)) for link in links if link.roles & held]
+        group: [(link.label, _address(link.route)) for link in links if link.roles & held]
         for group, links in portal.groups.items()
     }
     current, tabs = _whereabouts(portal, held, request.path)
@@ -167,12 +174,12 @@ def _whereabouts(portal: Portal, held: set[str], path: str) -> tuple[str, list[t
     current, tabs, longest = "", [], 0
     for link in (link for links in portal.groups.values() for link in links):
         pages = [
-            (page.own_tab or page.label, reverse(page.route))
+            (page.own_tab or page.label, _address(page.route))
             for page in (link, *link.tabs)
             if page.roles & held
         ]
         for _, href in pages:
             if path.startswith(href) and len(href) > longest:
-                current, longest = reverse(link.route), len(href)
+                current, longest = _address(link.route), len(href)
                 tabs = pages if path == href and len(pages) > 1 else []
     return current, tabs
