@@ -6,7 +6,7 @@ here twice, for one row and as SQL for lists, and a property test holds the two 
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import (
     Case,
@@ -39,6 +39,14 @@ MONEY: DecimalField = DecimalField(max_digits=16, decimal_places=2)
 PAYABLE = (Deadline.Kind.PAYMENT, Deadline.Kind.AUDIT_COST)
 
 
+class Milestones(NamedTuple):
+    """The days between which an invoice's balance must be worked out. `date.max` means not yet."""
+
+    touched_on: date  # before this it is owed in full, undisputed, on its own due date
+    cleared_on: date  # from this day nothing is owed on it, and its balance stays as it is
+    overpaid: Decimal  # by how much, once it is cleared
+
+
 def with_dealings(invoices: QuerySet[Invoice]) -> QuerySet[Invoice]:
     """Loads what the functions below read, in a few queries however many invoices there are."""
     applied = Adjustment.objects.select_related("claim").defer("trace")
@@ -68,6 +76,18 @@ def balance(invoice: Invoice) -> Decimal:
     """Below zero if it is overpaid."""
     credited = sum(credit.amount or ZERO for credit in invoice.credits.all())
     return invoice.amount - sum(receipt.amount for receipt in receipts(invoice)) + credited
+
+
+def milestones(invoice: Invoice) -> Milestones:
+    moved = [receipt.on for receipt in receipts(invoice)]
+    moved += [credit.effective_on for credit in invoice.credits.all() if credit.effective_on]
+    dealings = [*moved, *(claim.received_on for claim in invoice.claims.all())]
+    if any(d.kind in PAYABLE and d.due != invoice.due_on for d in invoice.deadlines.all()):
+        dealings.append(invoice.billed_on)
+    touched_on, left = min(dealings, default=date.max), balance(invoice)
+    if left > 0:
+        return Milestones(touched_on, date.max, ZERO)
+    return Milestones(touched_on, max([invoice.billed_on, *moved]), abs(left))
 
 
 def withheld(invoice: Invoice, rightly: bool = False) -> Decimal:

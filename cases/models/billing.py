@@ -1,6 +1,7 @@
 """Invoices, payments, and customers' claims against them."""
 
 from copy import copy
+from datetime import date
 from decimal import Decimal
 
 from django.db import models
@@ -33,12 +34,32 @@ class Invoice(Fact):
     source = models.ForeignKey(
         Upload, models.PROTECT, null=True, blank=True, related_name="invoices"
     )
+    # So that reports need not add up every invoice's payments. See `receivable.Milestones`.
+    touched_on = models.DateField(default=date.max, editable=False)
+    cleared_on = models.DateField(default=date.max, editable=False)
+    overpaid = models.DecimalField(max_digits=14, decimal_places=2, default=0, editable=False)
 
     class Meta:
         ordering = ["-billed_on", "-pk"]
         indexes = [
             models.Index(fields=["billed_on", "id"]),
             models.Index(Upper("number"), name="invoice_number_any_case"),
+            models.Index(
+                fields=[
+                    *("cleared_on", "touched_on", "billed_on", "due_on"),
+                    *("account", "amount", "id"),
+                ],
+                condition=Q(voided_at=None),
+                name="invoice_open",
+            ),
+            models.Index(
+                fields=["account", "cleared_on", "billed_on", "overpaid"],
+                condition=Q(voided_at=None, overpaid__gt=0),
+                name="invoice_overpaid",
+            ),
+            models.Index(
+                fields=["account"], condition=~Q(carried_adjustments=0), name="invoice_carrying"
+            ),
         ]
         constraints = [
             models.UniqueConstraint(
@@ -119,7 +140,10 @@ class Payment(Fact):
 
     class Meta:
         ordering = ["received_on", "pk"]
-        indexes = [models.Index(Upper("reference"), name="payment_reference_any_case")]
+        indexes = [
+            models.Index(Upper("reference"), name="payment_reference_any_case"),
+            models.Index(fields=["received_on", "id"], name="payment_received"),
+        ]
         constraints = [models.CheckConstraint(condition=Q(amount__gt=0), name="payment_positive")]
 
     def __str__(self) -> str:

@@ -34,7 +34,7 @@ GUARDS = (
     Guard("cases_determination", set_once=("voided_at",)),
     Guard(
         "cases_invoice",
-        may_change=("other_charges", "carried_adjustments"),
+        may_change=("other_charges", "carried_adjustments", "touched_on", "cleared_on", "overpaid"),
         set_once=("voided_at",),
     ),
     Guard("cases_invoiceline", set_once=("voided_at",)),

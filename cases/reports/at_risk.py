@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.db import models
@@ -98,12 +99,14 @@ def bundles(shown: Iterable[Any]) -> list[agenda.Bundle]:
     return list(found.values())
 
 
-def _claim_or_invoice() -> list[When]:
+@cache  # a query works on its own copy, and these take a while to build
+def _claim_or_invoice() -> tuple[When, ...]:
     invoice = receivable.with_balance(Invoice.objects.filter(pk=OuterRef("invoice")))
-    return [
+    return (
         When(claim__isnull=False, then=F("claim__amount")),
+        When(invoice__voided_at=None, invoice__touched_on=date.max, then="invoice__amount"),
         When(invoice__isnull=False, then=Abs(Subquery(invoice.order_by().values("balance")))),
-    ]
+    )
 
 
 def _first_of(*choices: When) -> models.Case:

@@ -7,16 +7,16 @@ that invoice is new.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet, Sum
-from django.db.models.functions import Round
 
-from cases.ledger.receivable import exact, total_of, with_balance, with_unapplied
+from cases.ledger.receivable import exact, with_unapplied
 from cases.models import Account, Adjustment, ChargePayment, Customer, Invoice, Payment, Remittance
+from cases.reports import receivables
 from tariffs.payments import ZERO
 from tariffs.terms import dollars
 
@@ -30,11 +30,17 @@ class Balance:
     """One customer's balance in its parts. What it has to its credit is negative."""
 
     customer: Customer | None = None
-    aged: list[Decimal] = field(default_factory=lambda: [ZERO] * len(BANDS))  # undisputed
-    disputed: Decimal = ZERO
+    # For each band: the invoices unpaid, and the undisputed and disputed parts of their balances.
+    invoices: list[int] = field(default_factory=lambda: [0] * len(BANDS))
+    aged: list[Decimal] = field(default_factory=lambda: [ZERO] * len(BANDS))
+    in_dispute: list[Decimal] = field(default_factory=lambda: [ZERO] * len(BANDS))
     not_invoiced: Decimal = ZERO  # posted charges that no invoice has carried and nobody has paid
     credits: Decimal = ZERO
     unapplied: Decimal = ZERO
+
+    @property
+    def disputed(self) -> Decimal:
+        return sum(self.in_dispute, ZERO)
 
     @property
     def on_invoices(self) -> Decimal:
@@ -73,12 +79,6 @@ class Movements:
             theirs("remittance__customer"), received_on__range=days
         )
 
-    def net(self) -> Decimal:
-        new = Sum(F("amount") - F("carried_adjustments"))
-        billed = exact(self.invoices.aggregate(new=new)["new"])
-        cash = total_of(self.remittances) + total_of(self.lone_payments)
-        return billed + total_of(self.adjustments) - cash
-
 
 def by_customer(
     rows: QuerySet[Any], path: str, amount: Any = "amount"
@@ -92,24 +92,26 @@ def balances(customers: Customers, day: date) -> list[Balance]:
     found: dict[int, Balance] = defaultdict(Balance)
     moved = Movements(customers, last=day)
     outside = _outside_invoices(moved, day)
-    unsettled = with_balance(_not_paid_exactly(moved, day), day).order_by()
-    columns = ("account__customer", "account", "due", "balance", "disputed")
-    for customer, account, due, balance, disputed in unsettled.values_list(*columns):
-        if (owed := exact(balance)) < 0:
-            outside[customer, account] += owed
+    for owed in receivables.owed(moved.invoices, day):
+        if owed.account and owed.balance < 0:
+            outside[owed.customer, owed.account] += owed.balance
             continue
-        in_dispute = min(exact(disputed), owed)  # a claim may be against money already paid
-        found[customer].disputed += in_dispute
-        found[customer].aged[bisect_left(AGE_LIMITS, (day - due).days)] += owed - in_dispute
+        balance, band = found[owed.customer], bisect_left(AGE_LIMITS, (day - owed.due).days)
+        balance.invoices[band] += owed.invoices
+        balance.aged[band] += owed.balance - owed.disputed
+        balance.in_dispute[band] += owed.disputed
     # An invoice carries charges and credits as one sum, so on each account they are netted.
     for (customer, _), amount in outside.items():
         found[customer].not_invoiced += max(amount, ZERO)
         found[customer].credits += min(amount, ZERO)
-    for customer, cash in with_unapplied(moved.remittances, day).values_list(
-        "customer", "unapplied"
-    ):
+    with_cash = with_unapplied(moved.remittances, day).exclude(unapplied=0).order_by()
+    for customer, cash in with_cash.values_list("customer", "unapplied"):
         found[customer].unapplied -= exact(cash)
-    listed = [replace(found[c.pk], customer=c) for c in customers if found[c.pk] != Balance()]
+    nothing, listed = Balance(), []
+    for customer in customers:
+        if (balance := found.get(customer.pk, nothing)) != nothing:
+            balance.customer = customer
+            listed.append(balance)
     return sorted(listed, key=lambda balance: -balance.total)
 
 
@@ -118,23 +120,18 @@ def balance_of(customer: Customer, day: date) -> Balance:
     return found[0] if found else Balance(customer)
 
 
-def _not_paid_exactly(moved: Movements, day: date) -> QuerySet[Invoice]:
-    """Those that can have a balance. One pass finds them sooner than working out every balance."""
-    counts = Q(payments__voided_at=None, payments__received_on__lte=day)
-    paid = Round(Sum("payments__amount", filter=counts, default=ZERO), 2)
-    unequal = moved.invoices.order_by().values("pk").alias(paid=paid).exclude(paid=F("amount"))
-    credited = moved.adjustments.order_by().exclude(applied_to=None).values("applied_to")
-    return moved.invoices.filter(pk__in=unequal.union(credited))
-
-
 def _outside_invoices(moved: Movements, day: date) -> dict[tuple[int, int], Decimal]:
-    """By customer and account: adjustments that reduce no invoice, less those carried or paid."""
+    """By customer and account: adjustments that reduce no invoice, less those carried or paid.
+
+    What was overpaid on a cleared invoice counts here too.
+    """
     loose = moved.adjustments.filter(Q(applied_to=None) | Q(applied_to__billed_on__gt=day))
     found: dict[tuple[int, int], Decimal] = defaultdict(Decimal)
     for rows, path, amount in (
         (loose, "account", F("amount")),
         (moved.invoices.exclude(carried_adjustments=0), "account", -F("carried_adjustments")),
         (moved.charge_payments, "adjustment__account", -F("amount")),
+        (moved.invoices.filter(overpaid__gt=0, cleared_on__lte=day), "account", -F("overpaid")),
     ):
         sums: QuerySet[Any] = rows.order_by().values_list(f"{path}__customer", path)
         for customer, account, total in sums.annotate(total=Sum(amount)):
@@ -164,12 +161,13 @@ def statement(customer: Customer, first: date, last: date, most: int | None = No
     found = sorted(_entries(Movements(one, first, last), most), key=lambda entry: entry.on)
     shown = found[-most:] if most else found
     moved = sum((entry.amount or ZERO for entry in shown), ZERO)
-    running = opening = Movements(one, last=last).net() - moved
+    closing = balance_of(customer, last)
+    running = opening = closing.total - moved
     entries = []
     for entry in shown:
         running += entry.amount or ZERO
         entries.append(entry._replace(balance=running))
-    return Statement(opening, entries, balance_of(customer, last), len(shown) < len(found))
+    return Statement(opening, entries, closing, len(shown) < len(found))
 
 
 def _entries(moved: Movements, most: int | None) -> Iterator[Entry]:

@@ -11,8 +11,8 @@ from django.db.models import Count, Q, QuerySet, Sum
 
 from cases.ledger.receivable import exact
 from cases.models import Adjustment, Case, Claim, Customer, Deadline
-from cases.reports import agenda, receivables
-from cases.reports.customer_balances import Movements
+from cases.reports import agenda
+from cases.reports.customer_balances import balances
 from tariffs.payments import ZERO
 from tariffs.periods import Period
 from tariffs.terms import round_half_up
@@ -90,21 +90,27 @@ def recoveries(adjustments: QuerySet[Adjustment], quarters: Sequence[Period]) ->
     return list(found.values())
 
 
-def aged_receivables(
-    deadlines: QuerySet[Deadline], customers: QuerySet[Customer], today: date
-) -> list[Receivable]:
+def aged_receivables(customers: QuerySet[Customer], today: date) -> list[Receivable]:
     """Unpaid invoices by days past the due date as extended, and then the rest of what is owed."""
-    bands = [Receivable(band) for band in ("Not due", *_bands(first=1))]
-    for due, count, balance, disputed in receivables.owed_by_day(deadlines):
-        row = bands[bisect_left((0, *AGE_LIMITS), (today - due).days)]
-        row.invoices += count
-        row.disputed += disputed
-        row.undisputed += balance - disputed
-    owed = Movements(customers, last=today).net()
-    disputed = sum((row.disputed for row in bands), ZERO)
-    rest = owed - sum(row.balance for row in bands)
-    total = Receivable("Total", sum(row.invoices for row in bands), owed - disputed, disputed)
-    return [*bands, Receivable("Credits, other", 0, rest), total]
+    found = balances(customers, today)
+    rows = [
+        Receivable(
+            band,
+            sum(balance.invoices[n] for balance in found),
+            sum((balance.aged[n] for balance in found), ZERO),
+            sum((balance.in_dispute[n] for balance in found), ZERO),
+        )
+        for n, band in enumerate(("Not due", *_bands(first=1)))
+    ]
+    rest = sum((balance.total - balance.on_invoices for balance in found), ZERO)
+    rows.append(Receivable("Credits, other", 0, rest))
+    total = Receivable(
+        "Total",
+        sum(row.invoices for row in rows),
+        sum((row.undisputed for row in rows), ZERO),
+        sum((row.disputed for row in rows), ZERO),
+    )
+    return [*rows, total]
 
 
 def aged_backlog(cases: QuerySet[Case], claims: QuerySet[Claim], today: date) -> list[Backlog]:

@@ -91,9 +91,7 @@ def _reports(request: Request, quarters: list[Period]) -> dict[str, Report]:
             "the part under an open claim. The row before the total has credit balances, "
             "unapplied cash and charges not yet invoiced; Month-end shows these by customer.",
             "No invoice is unpaid.",
-            lambda: figures.aged_receivables(
-                rows(request, Deadline), rows(request, Customer), request.today
-            ),
+            lambda: figures.aged_receivables(rows(request, Customer), request.today),
             (
                 Column("Days past due", "band", kind="code"),
                 Column("Invoices", "invoices", kind="number"),

@@ -1,7 +1,7 @@
 """An invoice's payment clock, its late charge, and interest on what was overpaid."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -27,6 +27,7 @@ def watch_payments(changes: Sequence[AccountChange]) -> dict[int, list[Invoice]]
             _watch_payment(change, invoice)
         theirs = (deadline for invoice in invoices for deadline in invoice.deadlines.all())
         clocks.settle_lapsed(change, theirs)
+    _keep_milestones(invoice for invoices in touched.values() for invoice in invoices)
     return touched
 
 
@@ -56,6 +57,16 @@ def _load(ids: set[int]) -> dict[int, list[Invoice]]:
         for invoice in receivable.with_dealings(invoices).prefetch_related("deadlines"):
             found[invoice.account_id].append(invoice)
     return found
+
+
+def _keep_milestones(invoices: Iterable[Invoice]) -> None:
+    moved = defaultdict(list)
+    for invoice in invoices:
+        reached = receivable.milestones(invoice)
+        if reached != (invoice.touched_on, invoice.cleared_on, invoice.overpaid):
+            moved[reached].append(invoice.pk)
+    for reached, ids in moved.items():
+        Invoice.objects.filter(pk__in=ids).update(**reached._asdict())
 
 
 def _payment_clocks(invoice: Invoice) -> list[Deadline]:

@@ -46,7 +46,7 @@ def test_recovered_and_credited_by_quarter_of_approval(world, drafted, sign_in, 
 )
 def test_receivables_age_from_the_due_date(world, claim, today, band):
     invoices.record_payment(world.actor("2025-02-20"), claim.invoice, Decimal("100.50"))
-    found = figures.aged_receivables(Deadline.objects.all(), Customer.objects.all(), D(today))
+    found = figures.aged_receivables(Customer.objects.all(), D(today))
     assert [row for row in found[:-1] if row.invoices] == [
         figures.Receivable(band, 1, Decimal("499.50"), Decimal(400))
     ]
@@ -54,9 +54,7 @@ def test_receivables_age_from_the_due_date(world, claim, today, band):
 
 def test_no_more_is_disputed_than_is_unpaid(world, claim):
     invoices.record_payment(world.actor("2025-02-20"), claim.invoice, Decimal(900))
-    row = figures.aged_receivables(Deadline.objects.all(), Customer.objects.all(), D("2025-03-01"))[
-        0
-    ]
+    row = figures.aged_receivables(Customer.objects.all(), D("2025-03-01"))[0]
     assert (row.undisputed, row.disputed) == (0, 100)
 
 
@@ -112,7 +110,5 @@ def test_receivables_add_whole_and_part_paid_invoices_of_one_day(world, claim):
     invoices.record_payment(actor, part, Decimal(20))
     invoices.record_payment(actor, paid, Decimal(50))
     invoices.void(actor, void, "Entered twice.")
-    row = figures.aged_receivables(Deadline.objects.all(), Customer.objects.all(), D("2025-03-01"))[
-        0
-    ]
+    row = figures.aged_receivables(Customer.objects.all(), D("2025-03-01"))[0]
     assert row == figures.Receivable("Not due", 3, Decimal(600 + 50 + 30), Decimal(400))

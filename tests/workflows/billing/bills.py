@@ -2,7 +2,9 @@
 
 from decimal import Decimal
 
+from cases.ledger import receivable
 from cases.ledger.balance import PeriodBalance
+from cases.models import Invoice
 from cases.workflows.billing import bill_lines, invoices
 from cases.workflows.billing.bill_lines import Line
 from cases.workflows.factors import filings
@@ -72,3 +74,13 @@ def bill(world, account, period, amount=2180, itemized=None, day=None, **details
 
 def balance(world, account, period, day="2025-12-31"):
     return PeriodBalance(world.ledger(account, D(str(day))), P(period))
+
+
+def stale_milestones():
+    """The invoices whose stored days and overpayment differ from what their dealings give."""
+    return [
+        invoice
+        for invoice in receivable.with_dealings(Invoice.objects.live())
+        if receivable.milestones(invoice)
+        != (invoice.touched_on, invoice.cleared_on, invoice.overpaid)
+    ]

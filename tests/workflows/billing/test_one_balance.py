@@ -2,15 +2,17 @@
 
 import random
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 
 from cases.ledger import receivable
 from cases.ledger.balance import balances
-from cases.models import Invoice, Settlement
-from cases.reports.customer_balances import statement
+from cases.models import Invoice, Payment, Settlement
+from cases.reports.customer_balances import balance_of, statement
 from cases.reports.month_end import MonthEnd
 from cases.workflows.billing import (
     adjustments,
@@ -24,7 +26,7 @@ from cases.workflows.billing import (
     usage,
 )
 from tariffs.errors import Refusal
-from tests.workflows.billing.bills import bill, open_account
+from tests.workflows.billing.bills import bill, open_account, stale_milestones
 from tests.world import PIU, D, P
 
 PERIODS = [P("2025-01"), P("2025-02")]
@@ -80,6 +82,9 @@ class Story:
 
     def pay(self):
         invoices.record_payment(self.actor, self.one(self.account.invoices), self.money(900))
+
+    def unpay(self):
+        invoices.void(self.actor, self.one(Payment.objects.live()), "It bounced.")
 
     def remit(self):
         remittances.record_remittance(self.actor, self.account.customer, self.money(1500))
@@ -137,6 +142,7 @@ class Story:
         common = [self.claim, self.rerate, self.correct, self.approve, self.approve]
         rare = [self.resolve, self.reopen, self.pay, self.remit, self.pay_a_charge, self.carry]
         rare += [self.by_hand, self.write_off, self.settle, self.undo, self.decline]
+        rare += [self.unpay]
         for event in self.dice.choices(2 * common + rare, k=length):
             self.day += timedelta(self.dice.randint(1, 6))
             with suppress(Refusal):
@@ -153,6 +159,7 @@ def test_any_story(world, seed):
     for event in story.play(24):
         told.append(event)
         assert [p.charged for p in story.periods()] == [p.explained for p in story.periods()], told
+        assert stale_milestones() == [], told
     story.approve_all()
     story.correct()
     story.approve_all()
@@ -184,4 +191,12 @@ def test_any_story(world, seed):
             == roll.charged + roll.credited + roll.written_off
         )
     whole = statement(world.customer, D("2025-01-01"), story.day)
-    assert whole.entries[-1].balance == whole.closing.total
+    assert whole.opening == 0  # so its entries add up to the closing balance
+    for day in (D("2025-03-01") + timedelta(days) for days in range(0, 100, 9)):
+        worked_out = receivable.with_balance(Invoice.objects.all(), day)
+        unpaid = sum(max(receivable.exact(invoice.balance), 0) for invoice in worked_out)
+        assert balance_of(world.customer, day).on_invoices == unpaid, (day, told)
+
+    Invoice.objects.update(touched_on=date.max, cleared_on=date.max, overpaid=0)
+    import_module("cases.migrations.0016_open_invoices").mark_days(apps, None)
+    assert stale_milestones() == [], told
