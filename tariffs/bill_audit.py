@@ -266,7 +266,10 @@ class _Auditor:
     def _price_alone(
         self, place: Place, lines: list[BilledLine], rows: list[Rate]
     ) -> Iterator[Variance]:
-        """With no count on file, only the rate can be checked, and only if there is just one."""
+        """With no count on file, only the rate can be checked.
+
+        Where several rates could apply, a line is surely wrong only by what it is over the highest.
+        """
         first, last = (
             self.rating.period.start(self.terms.bill_day),
             self.rating.period.end(self.terms.bill_day),
@@ -282,13 +285,17 @@ class _Auditor:
                 and (row.ends or first) >= first
             ]
             fitting = [row for row in fitting if not _superseded(row, fitting, first, last)]
-            right = fitting[0].rate if len({row.rate for row in fitting}) == 1 else None
-            if isinstance(right, Decimal) and line.rate and line.rate != right:
-                if fitting[0].role == "split_by_piu" and line.rate < right:
-                    continue  # a bill may show its jurisdiction's share as the rate
+            priced = {row.rate: row for row in reversed(fitting) if isinstance(row.rate, Decimal)}
+            if not (priced and line.rate) or any(row.rate not in priced for row in fitting):
+                continue
+            right = max(priced)
+            row = priced[right]
+            # A bill may show a blend of several rates, or its jurisdiction's share of one.
+            may_be_less = len(priced) > 1 or row.role == "split_by_piu"
+            if line.rate > right or (line.rate < right and not may_be_less):
                 amount = cents(Fraction(line.amount) * (1 - Fraction(right) / Fraction(line.rate)))
                 figures = (_rates([line.rate]), _rates([right]))
-                yield Variance("rate", amount, place, fitting[0].name, *figures, fitting[0].clause)
+                yield Variance("rate", amount, place, row.name, *figures, row.clause)
 
     def _only_rated(self, place: Place, group: _Group, moved: Fraction) -> Iterator[Variance]:
         rate = group.rated[0].price.rate

@@ -18,8 +18,8 @@ from cases.workflows.company import setup
 from tariffs import editing
 from tariffs.bill_audit import NOT_IN_TARIFF, UNCHECKED
 from tariffs.errors import Refusal
-from tests.workflows.billing.bills import RIGHT, balance, bill, lines, open_account
-from tests.world import P
+from tests.workflows.billing.bills import RIGHT, balance, bill, line, lines, open_account
+from tests.world import D, P
 
 WRONG_RATE = {"Local switching": ("intrastate", 60_000, None, "0.025", 1500)}
 
@@ -114,6 +114,17 @@ def test_with_no_usage_on_file_only_the_rate_is_checked(world):
     account = open_account(world, "2025-02")
     bill(world, account, "2025-01", itemized=lines(WRONG_RATE))
     assert by_cause(balance(world, account, "2025-01")) == {"rate": 300}
+
+
+@pytest.mark.parametrize(
+    ("rate", "found"), [("0.03", {"rate": 27}), ("0.0273", {}), ("0.02", {}), ("0", {})]
+)
+def test_with_no_usage_and_several_rates_only_what_is_over_the_highest_is_wrong(world, rate, found):
+    """Lumos switches originating minutes at $0.0273, but toll-free ones for nothing."""
+    account = world.account("lumos-va", "2024-12-01")
+    switching = line("Local switching", "intrastate", 10_000, None, rate, 10_000 * Decimal(rate))
+    bill(world, account, "2025-01", itemized=[switching], due=D("2025-03-03"))
+    assert by_cause(balance(world, account, "2025-01")) == found
 
 
 def test_one_wrong_rate_is_one_finding_one_task_and_one_letter(world):
