@@ -57,7 +57,16 @@ def undo(change: AccountChange, deadline: Deadline) -> None:
             )
 
 
-def data_ends_remedy(deadline: Deadline, rules: FactorRules) -> bool:
+def follow_data(change: AccountChange, deadline: Deadline, rules: FactorRules) -> None:
+    """Close the task that a missed request left, or else have it say that the data has come."""
+    if _data_ends_remedy(deadline, rules):
+        change.close_tasks(Task.Kind.DEVELOP_FACTOR, deadline=deadline)
+    elif deadline.done_on and deadline.status == Deadline.Status.MISSED:
+        left = deadline.tasks.filter(kind=Task.Kind.DEVELOP_FACTOR, state=Task.State.OPEN)
+        left.update(title=_remedy_title(deadline))
+
+
+def _data_ends_remedy(deadline: Deadline, rules: FactorRules) -> bool:
     """Data that came late stops the company developing a factor, unless staff must accept it."""
     rule = rules.develop.get("no_data")
     return bool(deadline.done_on and rule and not rule.until_data_accepted)
@@ -106,7 +115,7 @@ def _violation(change: AccountChange, deadline: Deadline, rules: FactorRules) ->
     text = f"The data for the {deadline.key.label} did not come by {spell(deadline.due)}."
     change.flag(Flag.Kind.VIOLATION, deadline.key, text, deadline.clause, deadline=deadline)
     issuing.draft(change, wording.violation(deadline, rules), case=deadline.case, cause=deadline)
-    if "no_data" in rules.develop and not data_ends_remedy(deadline, rules):
+    if "no_data" in rules.develop and not _data_ends_remedy(deadline, rules):
         _may_develop(change, deadline)
 
 
@@ -118,8 +127,16 @@ def _audit_response(change: AccountChange, deadline: Deadline, rules: FactorRule
 
 
 def _may_develop(change: AccountChange, deadline: Deadline) -> None:
-    title = f"No data came for the {deadline.key.label}. The company may develop a factor."
-    _task(change, deadline, Task.Kind.DEVELOP_FACTOR, title)
+    _task(change, deadline, Task.Kind.DEVELOP_FACTOR, _remedy_title(deadline))
+
+
+def _remedy_title(deadline: Deadline) -> str:
+    if deadline.done_on:
+        return (
+            f"The data for the {deadline.key.label} came late. Until it accepts the data, the "
+            "company may develop a factor."
+        )
+    return f"No data came for the {deadline.key.label}. The company may develop a factor."
 
 
 def _task(change: AccountChange, deadline: Deadline, kind: str, title: str) -> None:

@@ -144,8 +144,7 @@ def supply_data(
                 clocks.answer(change, deadline, on)
         change.close_tasks(Task.Kind.CHASE_DATA, case=case)
         for deadline in case.deadlines.all():
-            if consequences.data_ends_remedy(deadline, context.rules):
-                change.close_tasks(Task.Kind.DEVELOP_FACTOR, deadline=deadline)
+            consequences.follow_data(change, deadline, context.rules)
         if party == "customer":
             title = f"Review the data that came for the {key.label}."
             change.open_task(Task.Kind.REVIEW_DATA, title, key=key, case=case)

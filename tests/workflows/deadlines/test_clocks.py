@@ -30,6 +30,17 @@ def open_tasks(account):
     return sorted(account.tasks.filter(state="open").values_list("kind", flat=True))
 
 
+def test_the_task_left_by_a_missed_request_says_when_the_data_has_come(world, georgia):
+    by_hand = Delivery("courier", received_on=D("2025-02-03"))
+    data_requests.request_data(world.actor("2025-02-03"), georgia, PIU, delivery=by_hand)
+    world.sweep(georgia, "2025-05-01")
+    task = georgia.tasks.get(kind="develop_factor", state="open")
+    assert task.title.startswith("No data came for the originating PIU.")
+    data_requests.supply_data(world.actor("2025-05-02"), georgia, PIU)
+    task = georgia.tasks.get(kind="develop_factor", state="open")
+    assert task.title.startswith("The data for the originating PIU came late. Until it accepts")
+
+
 @pytest.mark.parametrize(("minutes", "status"), [(30, "met"), (61, "missed")])
 def test_the_due_day_ends_at_midnight_in_the_companys_zone(world, minutes, status):
     account = world.account()
