@@ -97,6 +97,7 @@ def claim_page(request: Request, pk: int) -> HttpResponse:
         "rule": claim_clocks.claim_rule(claim.invoice),
         "balance": _balance(request, claim),
         "proposal": _proposal(request, claim),
+        "reversal": claim.adjustments.filter(state="draft", follows__isnull=False).first(),
         "can_contest": claim_contests.can_contest(claim),
         "siblings": claim.parent.claims.exclude(pk=pk).order_by("pk") if claim.parent else (),
         "clocks": with_extensions(agenda.uncanceled(claim.deadlines.all())),

@@ -22,7 +22,7 @@ Entries = QuerySet[HistoryEntry]
 PEOPLE = r"^(person|invitation|role|work|password|two_factor|recovery|single_sign_on|tokens?|feed)_"
 SHORT = forms.TextInput({"class": "short"})
 KINDS = {
-    "changes": ("Changes", ~Q(action="downloaded")),
+    "changes": ("Changes", ~Q(action__in=["downloaded", "notice_frozen"])),
     "downloads": ("Downloads", Q(action="downloaded")),
     "people": ("People and sign-in", Q(account=None, action__regex=PEOPLE)),
     "automatic": ("Done automatically", Q(user=None)),

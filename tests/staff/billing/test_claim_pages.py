@@ -7,7 +7,7 @@ from django.urls import reverse
 from pypdf import PdfReader
 
 from cases.models import Claim
-from cases.workflows.billing import claims, usage
+from cases.workflows.billing import adjustments, claim_decisions, claims, usage
 from cases.workflows.casework import evidence
 from tests.world import PVU, D, P
 
@@ -128,3 +128,16 @@ def test_other_claims_have_no_comparison_and_add_no_queries(world, claim, sign_i
     other = claims.raise_claim(world.actor(), claim.invoice, Decimal(1), category="facility")
     assert client.get(at(other)).context["balance"] is None
     assert count_queries(client, reverse("staff:claims")) == few
+
+
+def test_a_claim_says_that_its_reopening_awaits_approval(world, claim, sign_in):
+    claim_decisions.resolve_claim(world.actor("2025-02-12"), claim, Decimal(100))
+    world.approve(claim.account, "2025-02-13")
+    client = sign_in("analyst")
+    assert at(claim, "reopen") in client.get(at(claim)).text
+    reversal = claim_decisions.reopen_claim(world.actor(), claim, "Wrongly decided.")
+    page = client.get(at(claim)).text
+    assert f">{reversal}</a>, is approved. Until then its decision stands." in page
+    assert at(claim, "reopen") not in page
+    adjustments.approve(world.actor(role="manager"), [reversal])
+    assert "This claim reopens" not in client.get(at(claim)).text
