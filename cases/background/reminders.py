@@ -12,7 +12,7 @@ from django.db.models import Q, QuerySet
 from cases.background import digest
 from cases.models import Company, Contact, Deadline, Job, Role, User
 from cases.models.outbox import Mail, Reminder, ReminderRound
-from cases.record import access, history, jobs
+from cases.record import access, history, jobs, locks
 from cases.record.access import Actor
 from cases.record.outbox import compose, home_link, link, queue_mail
 from cases.reports import reminder_items
@@ -62,7 +62,7 @@ def remind_now(actor: Actor, deadlines: Iterable[Deadline]) -> int:
     with transaction.atomic():
         for company in Company.objects.filter(accounts__deadlines__in=chosen).distinct():
             access.require(actor, access.WORKERS, company)
-            list(Company.objects.select_for_update(no_key=True).filter(pk=company.pk))
+            locks.hold(company)
             today = actor.today(company)
             owed = outstanding(company, today).filter(pk__in=chosen, owed_by="customer")
             told = _told(company).filter(mail__queued_at__gte=company.start_of(today))

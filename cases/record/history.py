@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Model
 
 from cases.models import Account, Case, Company, HistoryEntry
+from cases.record import locks
 from cases.record.access import Actor
 
 SYSTEM = "AccessAudit"
@@ -28,8 +29,7 @@ def record(
     entry = compose(actor, place, action, summary, **details)
     with transaction.atomic(savepoint=False):
         if not locked:
-            rows = type(place)._default_manager.filter(pk=place.pk)
-            list(rows.select_for_update(no_key=True).values_list("pk"))
+            locks.hold(place)
         append([entry])
     return entry
 

@@ -13,6 +13,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import Error, OperationalError, connection, transaction
+from django.db.models import Model
 
 BRIEF_WAIT = 50  # milliseconds, in which an ordinary write ends
 
@@ -24,6 +25,12 @@ class LockLost(OperationalError):
 def exclusive(name: str) -> AbstractContextManager[bool]:
     """Try for the lock without waiting. The value says whether it was got."""
     return _advisory_lock(name) if connection.vendor == "postgresql" else _file_lock(name)
+
+
+def hold(row: Model) -> None:
+    """Wait for a row's lock, and keep it until the transaction ends."""
+    rows = type(row)._default_manager.filter(pk=row.pk)
+    list(rows.select_for_update(no_key=True).values_list("pk"))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ that invoice is new.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -107,11 +107,8 @@ def balances(customers: Customers, day: date) -> list[Balance]:
     with_cash = with_unapplied(moved.remittances, day).exclude(unapplied=0).order_by()
     for customer, cash in with_cash.values_list("customer", "unapplied"):
         found[customer].unapplied -= exact(cash)
-    nothing, listed = Balance(), []
-    for customer in customers:
-        if (balance := found.get(customer.pk, nothing)) != nothing:
-            balance.customer = customer
-            listed.append(balance)
+    nothing = Balance()
+    listed = [replace(found[c.pk], customer=c) for c in customers if found[c.pk] != nothing]
     return sorted(listed, key=lambda balance: -balance.total)
 
 

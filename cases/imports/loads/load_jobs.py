@@ -10,6 +10,7 @@ from cases.imports.loads.exports import open_exports
 from cases.imports.loads.loader import Loader
 from cases.models import Account, Job
 from cases.models.imports import Load
+from cases.record import locks
 from cases.record.access import Actor
 from cases.workflows.imports import loads, runs
 
@@ -32,7 +33,7 @@ def _read(actor: Actor, load: Load) -> None:
     began = monotonic()
     try:
         with transaction.atomic():
-            loads.lock_company(load)
+            locks.hold(load.company)  # as storing will, and so in the same order
             result = loader.run()
             transaction.set_rollback(True)
     finally:

@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 
 from cases.models import Case, Claim, Company, Membership, Role, Task, User
 from cases.models.invitations import Invitation
-from cases.record import access, history
+from cases.record import access, history, locks
 from cases.record.access import Actor, Roles
 from cases.workflows import values
 from cases.workflows.company import departures, setup
@@ -139,7 +139,7 @@ def managing(actor: Actor, company: Company, role: str) -> Iterator[None]:
 
 
 def lock(company: Company) -> None:
-    list(Company.objects.filter(pk=company.pk).select_for_update(no_key=True).values_list("pk"))
+    locks.hold(company)
 
 
 def withdraw(actor: Actor, offers: QuerySet[Invitation]) -> int:

@@ -8,7 +8,7 @@ from cases.ledger.account import Ledger
 from cases.ledger.measured_gaps import contradiction, piu_keys
 from cases.models import Account, Company, Job
 from cases.models.imports import Contradiction
-from cases.record import access, jobs
+from cases.record import access, jobs, locks
 from cases.record.access import Actor
 
 CHECK_TITLE = "Check filed factors against measured traffic"
@@ -20,7 +20,7 @@ def check_account(actor: Actor, account: Account) -> None:
     stamp = {"company_id": account.company_id, "checked_at": actor.now}
     found = [contradiction(ledger, key) for key in piu_keys(ledger)] if account.active else []
     with transaction.atomic():
-        list(Account.objects.filter(pk=account.pk).select_for_update(no_key=True).values("pk"))
+        locks.hold(account)
         account.contradictions.all().delete()
         Contradiction.objects.bulk_create(Contradiction(**gap, **stamp) for gap in found if gap)
 

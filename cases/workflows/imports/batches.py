@@ -16,7 +16,7 @@ from django.db import transaction
 
 from cases.models import Account, Company, Job, Upload
 from cases.models.imports import CallGroup, Import
-from cases.record import access, history
+from cases.record import access, history, locks
 from cases.record.access import Actor
 from cases.workflows import values
 from cases.workflows.imports import runs, withdrawal
@@ -66,7 +66,7 @@ def _begin(actor: Actor, kind: str, uploads: list[Upload], settings: dict[str, A
     company = uploads[0].company
     with transaction.atomic():
         # The company's lock, so that a double click cannot start two imports of one kept file.
-        list(Company.objects.select_for_update(no_key=True).filter(pk=company.pk))
+        locks.hold(company)
         if started := Import.objects.filter(original=uploads[0]).first():
             return started
         batch = Import.objects.create(

@@ -108,11 +108,6 @@ def storing(actor: Actor, load: Load) -> Iterator[None]:
         load.state, load.loaded_at = State.LOADED, actor.now
 
 
-def lock_company(load: Load) -> None:
-    """A preview takes the locks that storing will, and in the same order."""
-    list(Company.objects.select_for_update(no_key=True).filter(pk=load.company_id))
-
-
 def draft_import(actor: Actor, load: Load, kind: str, upload: Upload) -> Import:
     """It is not saved until it proves to have something new."""
     mapping = Answers.of(load).mappings.get(str(upload.pk))
