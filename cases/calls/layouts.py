@@ -105,5 +105,5 @@ def span_heading(span: list[int]) -> str:
 def split_loosely(line: str, separator: str) -> list[str]:
     """Split one line whose quotes may not be doubled, as FreeSWITCH leaves those in a name."""
     sep = re.escape(separator)
-    cell = rf' *"((?:[^"]|"")*+)" *{sep}| *"((?:(?!{sep}").)*?)" *{sep}|([^{sep}]*){sep}'
+    cell = rf' *"((?>(?:[^"]|"")*))" *{sep}| *"((?:(?!{sep}").)*?)" *{sep}|([^{sep}]*){sep}'
     return ["".join(parts).replace('""', '"') for parts in re.findall(cell, line + separator)]

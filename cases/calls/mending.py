@@ -58,8 +58,9 @@ class Mender:
         whole = [cells for _, cells in layout.sample if len(cells) == self.width]
         self.shapes = [{_shape(cells[n]) for cells in whole} for n in range(self.width)]
         sep = re.escape(self.separator)
-        cell = rf'(?:"[^"\n]*+(?:""[^"\n]*+)*+"|[^"{sep}\n]*+)'
-        self.sound_lines = re.compile(rf"(?:(?!\n){cell}(?:{sep}{cell}){{0,{self.width - 1}}}\n)*+")
+        cell = rf'(?:"[^"\n]*+(?>(?:""[^"\n]*+)*)"|[^"{sep}\n]*+)'
+        line = rf"(?!\n){cell}(?:{sep}{cell}){{0,{self.width - 1}}}\n"
+        self.sound_lines = re.compile(rf"(?>{line})*")
         cell = cell.replace(r'[^"\n]', '[^"]')
         self.long_row = re.compile(rf"{cell}(?:{sep}{cell}){{0,{self.width - 1}}}\n")
 

@@ -150,7 +150,7 @@ class EmiLayout(Stored):
     toll_free_types: str = "110105 110125"
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"(\w+[, ]*)*+", self.toll_free_types, re.ASCII):
+        if not re.fullmatch(r"(?>\w+[, ]*)*", self.toll_free_types, re.ASCII):
             raise SheetError("List the toll-free record types like 110105 110125.")
         if not isinstance(self.record_length, int) or not 0 < self.record_length <= LIMITS.line:
             raise SheetError(f"The record length must be from 1 to {LIMITS.line}.")
