@@ -10,6 +10,15 @@ from cases.record import guards
 from tests.world import World
 
 pytest_plugins = ["tests.optional"]
+# These go over the whole product, and take over half of the suite's time.
+WHOLE_PRODUCT = (
+    "tests/api/test_access.py",
+    "tests/browser/",
+    "tests/record/test_backup.py",
+    "tests/releases/",
+    "tests/test_demo.py",
+    "tests/test_routes.py",
+)
 
 settings.register_profile(
     "seeded",
@@ -19,6 +28,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.startswith(WHOLE_PRODUCT):
+        item.add_marker("whole")
 
 
 def pytest_collection_finish():
