@@ -62,15 +62,15 @@ def bring_up_to_date(actor: Actor, account: Account) -> None:
 
 
 def bring_up_together(now: datetime, accounts: QuerySet[Account]) -> list[Account]:
-    """The same for those of these accounts that are not locked, in far fewer queries."""
+    """The same for many accounts, in far fewer queries. Returns those that it saw to.
+
+    It leaves out any that is locked, or was last changed by a faster clock.
+    """
     with transaction.atomic():
-        free = accounts.order_by("pk").select_for_update(
-            of=("self",), no_key=True, skip_locked=True
-        )
-        held = list(free)
+        behind = accounts.exclude(changed_at__gte=now).order_by("pk")
+        held = list(behind.select_for_update(of=("self",), no_key=True, skip_locked=True))
         prefetch_related_objects(held, "company", "customer", "tariff", "other_tariff")
-        later = max((_after(now, account) for account in held), default=now)
-        changes = [AccountChange(Actor(None, now), account, later) for account in held]
+        changes = [AccountChange(Actor(None, now), account, now) for account in held]
         checked_on = _pass_midnights(changes)
         unchecked = [
             change
@@ -82,11 +82,11 @@ def bring_up_together(now: datetime, accounts: QuerySet[Account]) -> list[Accoun
         scheduled_checks.tick(*unchecked)
         if waiting := [c for c in changes if c.account.rerate_due or c.needs_rerating]:
             rerating.rerate_each(waiting)
-            contradictions.recheck(Actor(None, later), [change.account for change in waiting])
+            contradictions.recheck(Actor(None, now), [change.account for change in waiting])
         for day in {account.next_check_on for account in held}:
             alike = [account.pk for account in held if account.next_check_on == day]
             Account.objects.filter(pk__in=alike).update(
-                changed_at=later,
+                changed_at=now,
                 next_check_on=day,
                 rerate_due=False,
                 rerate_asked_by=None,

@@ -9,7 +9,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from cases.background import job_runner, sweep
-from cases.models import Deadline, Job
+from cases.models import Account, Deadline, Job
 from cases.models.jobs import SweepFailure
 from cases.record import access, jobs
 from cases.record.access import Actor
@@ -49,6 +49,11 @@ def run_share(world, *accounts):
     )
 
 
+def together_now():
+    now = Actor(None).now
+    return bring_up_together(now, accounts_due(now))
+
+
 def drafts(account):
     return list(account.adjustments.values_list("period", "amount", "trace", "prepared_by"))
 
@@ -56,7 +61,7 @@ def drafts(account):
 def test_together_and_alone_give_the_same_drafts(world, waiting):
     alone, together, other = waiting(), waiting(), waiting(minutes=3000)
     world.sweep(alone, DAY)
-    assert bring_up_together(world.moment(DAY), accounts_due(world.moment(DAY))) == [
+    assert together_now() == [
         together,
         other,
     ]
@@ -68,7 +73,7 @@ def test_together_and_alone_give_the_same_drafts(world, waiting):
 def test_reading_costs_the_same_however_many_accounts(world, waiting):
     def usage_reads():
         with CaptureQueriesContext(connection) as queries:
-            bring_up_together(world.moment(DAY), accounts_due(world.moment(DAY)))
+            together_now()
         reads = [q["sql"] for q in queries if q["sql"].startswith("SELECT")]
         return sum("cases_historyentry" not in sql for sql in reads)  # each has its own chain
 
@@ -109,6 +114,14 @@ def test_a_quarter_opens_alike_together_and_alone(world, time_machine):
         assert account.next_check_on > now.date()
         assert account.adjustments.filter(kind="late_charge", state="draft").count() == 2
     assert Deadline.objects.filter(account__in=together, quarter="2025-10").exists()
+
+
+def test_one_accounts_fast_clock_does_not_pass_the_others_deadlines(world, waiting):
+    ahead, other = waiting(), waiting()
+    Account.objects.filter(pk=ahead.pk).update(changed_at=world.moment("2025-08-01"))
+    assert together_now() == [other]
+    other.refresh_from_db()
+    assert other.next_check_on == D("2025-07-01")
 
 
 def test_one_broken_account_does_not_hold_up_its_share(world, waiting, monkeypatch, caplog):

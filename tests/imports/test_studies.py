@@ -1,3 +1,4 @@
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
@@ -129,7 +130,8 @@ def test_a_flag_goes_when_its_account_is_rerated_with_others(desk):
     with step(desk.actor, account, access.WORKERS, rerate_later=True) as held:
         filings.strike_out(held, account.filings.get(), "Another carrier's.")
     assert account.contradictions.exists()
-    assert bring_up_together(desk.actor.now, Account.objects.all()) == [account]
+    later = desk.actor.now + timedelta(seconds=1)
+    assert bring_up_together(later, Account.objects.all()) == [account]
     assert not account.contradictions.exists()
 
 
