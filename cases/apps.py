@@ -32,7 +32,7 @@ class CasesConfig(AppConfig):
         post_migrate.connect(guards.install, sender=self)
         connection_created.connect(_tune_session)
         # Django keeps one column expression for each field, but builds a foreign key's anew for
-        # every query. On our tables, which have many, that was a fifth of a query's cost.
+        # every query, and our tables have many.
         for model in self.get_models():
             for field in model._meta.concrete_fields:
                 if field.is_relation:
