@@ -10,9 +10,7 @@ from tariffs.factor_history import Factor
 from tariffs.pack import Pack
 from tariffs.periods import Period
 from tariffs.prices import Multiplier, Price, Stretch
-from tariffs.terms import plain, plain_ratio
-
-CENT = Decimal("0.01")
+from tariffs.terms import CENT, plain, plain_ratio
 
 
 class Group(NamedTuple):
@@ -89,16 +87,19 @@ class Section:
 
     @cached_property
     def lines(self) -> list[Line]:
-        return [
-            Line(price, quantity, times, cents)
-            for charge in self.charges
-            for quantity in [Fraction(charge.count, charge.per)]
-            for (price, times), cents in zip(charge.stretch.prices, charge.cents, strict=True)
-        ]
+        lines = []
+        for charge in self.charges:
+            quantity = Fraction(charge.count, charge.per)
+            for (price, times), cents in zip(charge.stretch.prices, charge.cents, strict=True):
+                lines.append(Line(price, quantity, times, cents))
+        return lines
 
     @cached_property
-    def traced(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-        """Its split, if it has one, and its lines."""
+    def traced_split(self) -> list[dict[str, Any]]:
+        return [self.split.trace()] if self.split else []
+
+    @cached_property
+    def traced_lines(self) -> list[dict[str, Any]]:
         lines = []
         office, direction, traffic_class = self.group
         for charge in self.charges:
@@ -112,7 +113,7 @@ class Section:
                 line["arithmetic"] = f"{grouped}{times.words} × ${line['rate']}"
                 line["amount"] = str(CENT * cents)
                 lines.append(line)
-        return [self.split.trace()] if self.split else [], lines
+        return lines
 
 
 @dataclass
@@ -162,8 +163,8 @@ class Rating:
             "total": None if self.total is None else str(self.total),
             "missing": self.missing,
             "factors": [factor.trace() for factor in self.factors],
-            "splits": [split for section in self.sections for split in section.traced[0]],
-            "lines": [line for section in self.sections for line in section.traced[1]],
+            "splits": [split for section in self.sections for split in section.traced_split],
+            "lines": [line for section in self.sections for line in section.traced_lines],
             "readings": self.readings(),
         }
         if notes := self.notes:

@@ -16,6 +16,7 @@ DevelopReason = Literal["no_order", "stale", "no_data", "inadequate_data"]
 DeliveryMethod = Literal["email", "portal", "mail", "certified_mail", "courier"]
 LateMethod = Literal["daily_compound", "monthly", "monthly_compound", "one_time"]
 
+CENT = Decimal("0.01")
 DIRECTIONS = {"originating": "Originating", "terminating": "Terminating"}
 TRAFFIC_CLASSES = {"non_8yy": "Non-8YY", "8yy": "8YY", "n00": "500/700/900"}
 JURISDICTIONS = {

@@ -11,13 +11,12 @@ from django.db.models import Count, Q, QuerySet, Sum
 
 from cases.ledger.receivable import exact
 from cases.models import Adjustment, Case, Claim, Customer, Deadline
-from cases.reports import agenda
-from cases.reports.customer_balances import balances
+from cases.reports import agenda, customer_balances
 from tariffs.payments import ZERO
 from tariffs.periods import Period
 from tariffs.terms import round_half_up
 
-AGE_LIMITS = (30, 60, 90)  # the last day of each band but the oldest
+AGE_LIMITS = customer_balances.AGE_LIMITS[1:]  # its first band is what is not yet due
 
 
 @dataclass
@@ -92,7 +91,7 @@ def recoveries(adjustments: QuerySet[Adjustment], quarters: Sequence[Period]) ->
 
 def aged_receivables(customers: QuerySet[Customer], today: date) -> list[Receivable]:
     """Unpaid invoices by days past the due date as extended, and then the rest of what is owed."""
-    found = balances(customers, today)
+    found = customer_balances.balances(customers, today)
     rows = [
         Receivable(
             band,

@@ -4,9 +4,8 @@ from collections.abc import Collection
 from decimal import Decimal
 
 from tariffs.errors import Refusal
-from tariffs.terms import plain
+from tariffs.terms import CENT, plain
 
-CENT = Decimal("0.01")
 MAX_MONEY = Decimal(10**11)
 
 

@@ -12,7 +12,7 @@ from django.db.models import Q
 
 from cases.models import Case, Company, Customer, Membership, Role, User
 from cases.models.invitations import Invitation
-from cases.record import access, history, outbox
+from cases.record import access, history, locks, outbox
 from cases.record.access import Actor
 from cases.workflows import values
 from cases.workflows.company import departures, people
@@ -88,7 +88,7 @@ def accept(actor: Actor, invitation: Invitation) -> Membership:
     if not user or user.email.lower() != invitation.email:
         raise PermissionDenied(f"This invitation is for {invitation.email}.")
     with transaction.atomic():
-        people.lock(company)
+        locks.hold(company)
         unused = Invitation.objects.usable(actor.now).filter(pk=invitation.pk)
         if not unused.update(accepted_at=actor.now):
             raise Refusal(UNUSABLE)

@@ -129,17 +129,13 @@ def managers_of(role: str) -> Roles:
 def managing(actor: Actor, company: Company, role: str) -> Iterator[None]:
     """The actor's own role is read under the lock, so two people cannot remove each other."""
     with transaction.atomic():
-        lock(company)
+        locks.hold(company)
         if actor.user:
             access.forget_memberships(actor.user)
         access.require(actor, managers_of(role), company)
         yield
     if actor.user:
         access.forget_memberships(actor.user)
-
-
-def lock(company: Company) -> None:
-    locks.hold(company)
 
 
 def withdraw(actor: Actor, offers: QuerySet[Invitation]) -> int:
